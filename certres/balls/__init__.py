@@ -1,0 +1,1 @@
+"""Ball arithmetic: exact conversions, Taylor models and verified linear algebra."""

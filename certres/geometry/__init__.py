@@ -1,0 +1,1 @@
+"""Exact geometry of the wavenumber plane: boxes, discs, tiles and sheets."""
