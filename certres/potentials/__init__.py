@@ -1,0 +1,1 @@
+"""Potentials as the proofs see them: already divided by the kinetic coefficient."""
