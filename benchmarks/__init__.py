@@ -1,0 +1,1 @@
+"""Speed and memory of certres beside unproved solvers. Run `python -m benchmarks`."""

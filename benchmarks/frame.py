@@ -1,0 +1,93 @@
+"""Measure a call in a fresh process, and hold measurements against targets."""
+
+import importlib
+import multiprocessing
+import os
+import pkgutil
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+CLOCK_VARIABLE = "CERTRES_BENCHMARK_CLOCK"
+_REPEATS = 3
+_LONG_SECONDS = 3
+_LIBRARIES = ["scipy.linalg", "scipy.special", "scipy.interpolate"]
+_NOT_TIMED = ("certres.plot", "certres.cli", "certres.testing", "certres.__main__")
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`megabytes` is the peak of the largest process, interpreter and libraries included."""
+
+    seconds: float
+    megabytes: float
+    value: Any = None
+
+    def scaled(self, factor: float) -> "Measurement":
+        """The time of a sample, extrapolated to the whole."""
+        return Measurement(self.seconds * factor, self.megabytes, self.value)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of the table. `at_most` bounds time / reference time; `faster_by` bounds its inverse from below."""
+
+    name: str
+    measured: Measurement
+    against: str = ""
+    reference: Measurement | None = None
+    at_most: float | None = None
+    faster_by: float | None = None
+    megabytes: float | None = None
+
+    @property
+    def ratio(self) -> float:
+        assert self.reference is not None
+        return self.measured.seconds / self.reference.seconds
+
+    def targets(self) -> list[tuple[str, bool]]:
+        """Each target in words, and whether it is met."""
+        found = []
+        if self.at_most is not None:
+            found.append((f"at most {self.at_most:g}×", self.ratio <= self.at_most))
+        if self.faster_by is not None:
+            found.append((f"{self.faster_by:g}× faster", self.ratio * self.faster_by <= 1))
+        if self.megabytes is not None:
+            found.append((f"under {self.megabytes:.0f} MB", self.measured.megabytes < self.megabytes))
+        return found
+
+
+@cache
+def measure(function: Callable[..., Any], *arguments: Any, **options: Any) -> Measurement:
+    """The best of three calls, or one if it is long. Each has a fresh process, so none profits from a cache.
+
+    Imports are not timed. The function is at module level, and its arguments are hashable: equal requests from
+    different groups share one measurement.
+    """
+    runs: list[Measurement] = []
+    while len(runs) < _REPEATS and not (runs and runs[0].seconds > _LONG_SECONDS):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            runs.append(process.submit(_timed, function, arguments, options).result())
+    return min(runs, key=lambda run: run.seconds)
+
+
+def _timed(function: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]) -> Measurement:
+    _import_ahead()
+    clock = time.process_time if os.environ.get(CLOCK_VARIABLE) == "cpu" else time.perf_counter
+    start = clock()
+    value = function(*arguments, **options)
+    seconds = clock() - start
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return Measurement(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), value)
+
+
+def _import_ahead() -> None:
+    package = importlib.import_module("certres")
+    modules = [module.name for module in pkgutil.walk_packages(package.__path__, "certres.")]
+    for name in _LIBRARIES + [name for name in modules if not name.startswith(_NOT_TIMED)]:
+        importlib.import_module(name)
