@@ -20,8 +20,8 @@ def chebyshev(order: int) -> tuple[np.ndarray, np.ndarray]:
 def eigenvalues(potential: Potential, edges: Sequence[float], order: int, real_form: bool = True) -> np.ndarray:
     """The finite z with (A + iz B + (iz)^2 C) u = 0, on the elements between the edges.
 
-    Inner points carry the equation, shared points match u', and the two ends are outgoing. As in MatScat, the unknown is
-    iz, which keeps the matrices of a real potential real. Without `real_form` it is z, in slower complex arithmetic.
+    Inner points carry the equation, shared points match u', and the two ends are outgoing. As in MatScat, the unknown
+    is iz, which keeps the matrices of a real potential real. Without `real_form` it is z, in complex arithmetic.
     """
     points, derivative = chebyshev(order)
     size = (len(edges) - 1) * order + 1
