@@ -1,0 +1,97 @@
+"""The certificate as users hold it: it prints, draws, exports, saves and loads itself."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from flint import acb
+
+from certres.claims.marking import list_poles, mark_boxes, with_missing_gaps
+from certres.claims.notes import standing_notes
+from certres.claims.places import Locator
+from certres.claims.reading import from_document, read_claims
+from certres.claims.records import Claims
+from certres.claims.writing import to_document, to_json
+from certres.errors import InputError
+from certres.files.atomic import write_text
+from certres.findings import Findings
+from certres.problem import Problem
+from certres.report import export, table
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.figure import Figure
+
+FilePath = str | os.PathLike[str]
+
+
+class Certificate(Claims):
+    """Proved discs round the poles of a problem, and boxes that cover its region. See docs/certificate.md."""
+
+    @classmethod
+    def load(cls, path: FilePath) -> Certificate:
+        """Read a saved certificate. This checks its form only; `certres.verify` proves it again."""
+        return cls(**vars(read_claims(path)))
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> Certificate:
+        return cls(**vars(from_document(document)))
+
+    def save(self, path: FilePath) -> None:
+        write_text(path, self.to_json())
+
+    def to_dict(self) -> dict[str, Any]:
+        return to_document(self)
+
+    def to_json(self) -> str:
+        return to_json(self)
+
+    def balls(self) -> list[acb]:
+        """For each entry of `poles`, an Arb ball that contains its disc."""
+        return [pole.ball() for pole in self.poles]
+
+    def array(self) -> np.ndarray:
+        """For each entry of `poles`, its centre rounded to complex128. These are not enclosures."""
+        import numpy as np
+
+        return np.array([pole.z for pole in self.poles], dtype=complex)
+
+    def to_csv(self, path: FilePath | None = None) -> str:
+        """The poles as CSV, also written to the path if one is given."""
+        return _written(export.csv_text(self), path)
+
+    def to_latex(self, path: FilePath | None = None, *, digits: int | None = None) -> str:
+        """The poles as a LaTeX table of discs, rounded outward to `digits` significant digits."""
+        return _written(export.latex_text(self, digits), path)
+
+    def plot(self, path: FilePath | None = None) -> Figure:
+        """Draw the potential, the boxes and the poles, and save the figure if a .png, .svg or .pdf path is given."""
+        from certres.plot.overview import draw_overview
+
+        return draw_overview(self, path)
+
+    def __repr__(self) -> str:
+        return table.text_report(self)
+
+    def _repr_html_(self) -> str:
+        return table.html_report(self)
+
+
+def _written(text: str, path: FilePath | None) -> str:
+    if path is not None:
+        write_text(path, text)
+    return text
+
+
+def assemble(problem: Problem, findings: Findings) -> Certificate:
+    """The certificate that the findings prove. See proofs/marking.md."""
+    region = problem.region
+    if region is None:
+        raise InputError("the problem has no region: give `re` and `im`, or `tiles`")
+    locator = Locator(findings.enclosures, region, problem.dimension % 2 == 0, problem.angular_momenta)
+    gaps = with_missing_gaps(findings, region)
+    poles = list_poles(problem, region, locator)
+    boxes = mark_boxes(findings.clearings, gaps, locator)
+    notes = tuple(dict.fromkeys(standing_notes(problem, poles) + findings.notes))
+    return Certificate(problem, poles, boxes, not gaps, tuple(problem.assumptions), notes, findings.evidence)

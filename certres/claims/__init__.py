@@ -1,0 +1,1 @@
+"""What a certificate claims: its records, how they follow from findings, and their JSON form."""

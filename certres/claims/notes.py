@@ -1,0 +1,31 @@
+"""The remarks that every report of a certificate must carry."""
+
+from collections.abc import Sequence
+
+from certres.balls.exact import round_up, to_text
+from certres.claims.records import Claims, Pole
+from certres.geometry.shapes import Disc
+from certres.problem import Problem
+
+
+def reaches_digits(disc: Disc, digits: int) -> bool:
+    """Whether radius <= 10^-digits max(1, |z|)."""
+    scaled = disc.radius * 10**digits
+    return scaled <= 1 or scaled**2 <= disc.re**2 + disc.im**2
+
+
+def standing_notes(problem: Problem, poles: Sequence[Pole]) -> list[str]:
+    notes = []
+    if problem.angular_momenta is not None:
+        chosen = ", ".join(map(str, problem.angular_momenta))
+        notes.append(f"The poles, the boxes and completeness speak only of the angular momenta l = {chosen}.")
+    if wide := [pole.disc.radius for pole in poles if not reaches_digits(pole.disc, problem.digits)]:
+        subject = "1 disc is" if len(wide) == 1 else f"{len(wide)} discs are"
+        widest = to_text(round_up(max(wide)))
+        notes.append(f"{subject} wider than the {problem.digits} digits asked for (radius up to {widest}).")
+    return notes
+
+
+def remarks(claims: Claims) -> list[str]:
+    """The stored notes, with the standing ones derived afresh so that no edit of the file can hide them."""
+    return list(dict.fromkeys([*standing_notes(claims.problem, claims.poles), *claims.notes]))

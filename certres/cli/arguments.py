@@ -1,0 +1,57 @@
+"""argparse, taught that -2-0.5i and -10*exp(x) are values, and that a mistake is one line."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from certres.errors import InputError
+
+_SHORT_OPTIONS = {"-h", "-o"}
+_PAIR_OPTIONS = {"--re", "--im", "--support"}
+_PAIR = re.compile(r"\[?([^,:\[\]]+)[,:]([^,:\[\]]+)\]?")
+# argparse never takes a word that begins with a space for an option, and int() and float() ignore the space.
+_SHIELD = " "
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        message = message.replace(f"'{_SHIELD}-", "'-").replace(f" {_SHIELD}-", " -")
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def parse(parser: Parser, words: list[str]) -> argparse.Namespace:
+    args, unknown = parser.parse_known_args([_shielded(word) for word in _pairs_split(words)])
+    if unknown:
+        command = f"{parser.prog} {args.command or ''}".strip()
+        raise InputError(f"unexpected {' '.join(map(_bare, unknown))} (see `{command} --help`)")
+    return argparse.Namespace(**{name: _bare(value) for name, value in vars(args).items()})
+
+
+def _pairs_split(words: list[str]) -> list[str]:
+    """Let `--re=-1,2`, `--re -1:2` and `--re [-1,2]` stand for `--re -1 2`."""
+    result: list[str] = []
+    for word in words:
+        option, equals, value = word.partition("=")
+        if equals and option in _PAIR_OPTIONS:
+            result.append(option)
+            word = value
+        pair = _PAIR.fullmatch(word) if result and result[-1] in _PAIR_OPTIONS else None
+        if pair and pair[1].count("(") == pair[1].count(")"):
+            result += [pair[1].strip(), pair[2].strip()]
+        else:
+            result.append(word)
+    return result
+
+
+def _shielded(word: str) -> str:
+    is_value = word.startswith("-") and not word.startswith("--") and word not in _SHORT_OPTIONS
+    return _SHIELD + word if is_value else word
+
+
+def _bare(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_bare, value))
+    return value.removeprefix(_SHIELD) if isinstance(value, str) and value.startswith(_SHIELD + "-") else value

@@ -1,0 +1,33 @@
+"""`certres certify`."""
+
+import argparse
+from typing import Any
+
+from certres.certify import certify
+from certres.cli import common, outputs
+from certres.cli.problem_options import add_problem_options, read_problem
+
+
+def add_parser(subparsers: Any) -> None:
+    description = "Enclose every pole of a problem in a proved disc, and mark every box of its region."
+    parser = common.add_command(subparsers, "certify", description)
+    add_problem_options(parser)
+    outputs.add_output_options(parser).add_argument("-o", "--output", metavar="FILE", help="save the certificate")
+    common.add_work_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    problem = read_problem(args)
+    outputs.check_output_options(args, args.problem, args.output)
+    with common.executor_of(args) as executor:
+        certificate = certify(
+            problem, time_budget=args.time_budget, jobs=args.jobs, executor=executor, progress=not args.quiet
+        )
+    # A full disk must not cost the printed result, nor a closed pipe the files.
+    try:
+        if args.output is not None:
+            certificate.save(args.output)
+        outputs.write_outputs(args, certificate)
+    finally:
+        outputs.print_certificate(args, certificate)
+    return common.DONE if certificate.complete else common.INCOMPLETE

@@ -1,0 +1,91 @@
+"""What every command shares: finding it, and turning each way it can end into an exit status and one message."""
+
+import argparse
+import io
+import os
+import sys
+from importlib import import_module
+
+from certres.cli.arguments import Parser, parse
+from certres.cli.common import BAD_INPUT, DONE
+from certres.errors import InputError
+from certres.report.text import plain
+
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+_DESCRIPTION = "Proved enclosures of the scattering resonances of Schrödinger operators."
+_EPILOG = (
+    "`certres COMMAND --help` lists a command's options. Exit status: 0 done, 1 a certificate or a solver's values "
+    "failed, 2 bad input, 3 sound but incomplete."
+)
+
+
+def run_command(commands: dict[str, str], words: list[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _dispatch(commands, words)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _complain(str(error))
+    except BrokenPipeError:
+        _discard_output()
+        return _BROKEN_PIPE
+    except OSError as error:
+        if error.filename is None:
+            _discard_output()
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+    except MemoryError:
+        return _complain("the problem needs more memory than there is; try a smaller region or fewer digits")
+    except KeyboardInterrupt:
+        print("certres: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def _dispatch(commands: dict[str, str], words: list[str]) -> int:
+    parser = Parser(prog="certres", description=_DESCRIPTION, epilog=_EPILOG)
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", parser_class=Parser)
+    # Only the chosen command is imported, so that none pays for another's libraries.
+    module = import_module(f"certres.cli.{words[0]}") if words and words[0] in commands else None
+    if module is not None:
+        module.add_parser(subparsers)
+    elif words and not words[0].startswith("-"):
+        from difflib import get_close_matches
+
+        hint = "".join(f" (did you mean {name!r}?)" for name in get_close_matches(words[0], commands, 1))
+        raise InputError(f"unknown command {words[0]!r}{hint}; the commands are {', '.join(commands)}")
+    else:
+        for name, summary in commands.items():
+            subparsers.add_parser(name, help=summary)
+    try:
+        args = parse(parser, words)
+    except SystemExit:  # after --help
+        return DONE
+    return module.run(args) if module is not None else _without_command(parser, args)
+
+
+def _without_command(parser: Parser, args: argparse.Namespace) -> int:
+    if not args.version:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    from importlib.metadata import version
+
+    print(f"certres {version('certres')}")
+    return DONE
+
+
+def _complain(message: str) -> int:
+    print("certres: error: " + "\n".join(map(plain, message.split("\n"))), file=sys.stderr)
+    return BAD_INPUT
+
+
+def _discard_output() -> None:
+    """Keep Python from failing once more when it flushes standard output at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,36 @@
+"""The files that can be made from a certificate, for `certify` and `export`."""
+
+import argparse
+
+from certres.certificate import Certificate
+from certres.cli.common import check_outputs, check_plot
+from certres.errors import InputError
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("output")
+    group.add_argument("--plot", metavar="FILE", help="draw the potential, the boxes and the poles (.png, .svg, .pdf)")
+    group.add_argument("--csv", metavar="FILE", help="write the poles as CSV")
+    group.add_argument("--latex", metavar="FILE", help="write the poles as a LaTeX table")
+    group.add_argument("--latex-digits", type=int, metavar="N", help="round that table outward to N digits")
+    return group
+
+
+def check_output_options(args: argparse.Namespace, source: str | None, output: str | None = None) -> None:
+    check_plot(args.plot)
+    check_outputs(output, args.plot, args.csv, args.latex, inputs=(source,))
+    if args.latex_digits is not None and (args.latex_digits < 1 or args.latex is None):
+        raise InputError("--latex-digits takes a whole number, at least 1, and goes with --latex FILE")
+
+
+def write_outputs(args: argparse.Namespace, certificate: Certificate) -> None:
+    if args.csv is not None:
+        certificate.to_csv(args.csv)
+    if args.latex is not None:
+        certificate.to_latex(args.latex, digits=args.latex_digits)
+    if args.plot is not None:
+        certificate.plot(args.plot)
+
+
+def print_certificate(args: argparse.Namespace, certificate: Certificate) -> None:
+    print(certificate.to_json().rstrip() if args.json else certificate)

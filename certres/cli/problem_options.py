@@ -1,0 +1,98 @@
+"""A problem from the command line: a file, options, or a file with options on top."""
+
+import argparse
+import os
+from typing import Any
+
+from certres.claims.reading import read_claims
+from certres.errors import InputError
+from certres.files.text import read_text
+from certres.problem import Problem
+
+_PAIR = {"nargs": 2, "metavar": ("FROM", "TO")}
+_OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
+    "potential (these replace the file's keys of the same names)": {
+        "potential": {"metavar": "FORMULA", "help": "in x, or in r, x1, x2, ... for dimension 2 and up"},
+        "support": _PAIR | {"help": "the potential is zero outside; -inf and inf are allowed"},
+        "radius": {"metavar": "R", "help": "the support is this ball"},
+        "side": {"metavar": "L", "help": "the support is this cube"},
+        "breaks": {"nargs": "+", "metavar": "X", "help": "the ends of the steps"},
+        "values": {"nargs": "+", "metavar": "Q", "help": "the heights of the steps"},
+        "table": {"metavar": "FILE", "help": "a table of positions and values"},
+        "interpolation": {"metavar": "KIND", "help": "spline or linear"},
+        "ends": {"metavar": "KIND", "help": "of a spline: clamped, natural or not-a-knot"},
+        "spike": {"nargs": 2, "action": "append", "metavar": ("AT", "STRENGTH"), "help": "a delta spike or shell"},
+        "error": {"metavar": "BOUND", "help": "certify every potential within this distance of the given one"},
+        "set": {"action": "append", "metavar": "NAME=VALUE", "help": "a parameter; NAME=FROM:TO is an interval"},
+        "dimension": {"metavar": "D", "help": "default 1"},
+        "mass": {"metavar": "M", "help": "the operator is -hbar^2/(2 mass) Laplacian + potential"},
+        "hbar": {"metavar": "H", "help": "goes with --mass"},
+        "kinetic": {"metavar": "K", "help": "hbar^2/(2 mass) as one number; default 1"},
+    },
+    "region and accuracy": {
+        "re": _PAIR | {"help": "the range of Re z"},
+        "im": _PAIR | {"help": "the range of Im z"},
+        "tiles": {"metavar": "N", "help": "take the first N tiles of the spiral as the region"},
+        "sheets": {"nargs": "+", "metavar": "S", "help": "sheets of the logarithm, in even dimensions; default 0"},
+        "angular-momenta": {"nargs": "+", "metavar": "L", "help": "only these, for a radial potential"},
+        "digits": {"metavar": "N", "help": "make each radius at most 10^-N max(1, |z|); default 15"},
+        "method": {"metavar": "NAME", "help": "auto, determinant, resolvent or spectral"},
+    },
+}
+_LISTS = ("breaks", "values", "sheets", "angular_momenta")
+
+
+def add_problem_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="a problem file, or a certificate of one")
+    for title, options in _OPTIONS.items():
+        group = parser.add_argument_group(title)
+        for name, settings in options.items():
+            group.add_argument(f"--{name}", dest=_destination(name), **settings)
+
+
+def read_problem(args: argparse.Namespace) -> Problem:
+    changes = problem_changes(args)
+    if args.problem is None:
+        if not changes.keys() & {"potential", "breaks", "values", "table", "spikes"}:
+            raise InputError("give a problem file, or a problem by options: --potential, --support, --re and --im")
+        return Problem(**changes)
+    problem = read_claims(args.problem).problem if is_certificate(args.problem) else Problem.load(args.problem)
+    return problem.replace(**changes) if changes else problem
+
+
+def is_certificate(path: str) -> bool:
+    """Whether the file is JSON and not TOML. A pipe can be read only once, so it is judged by its name."""
+    return read_text(path).lstrip().startswith("{") if os.path.isfile(path) else path.lower().endswith(".json")
+
+
+def problem_changes(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given, as keywords of Problem."""
+    given = {
+        name.replace("-", "_"): value
+        for options in _OPTIONS.values()
+        for name in options
+        if (value := getattr(args, _destination(name))) is not None
+    }
+    for name in given.keys() & _LISTS:
+        given[name] = [item for word in given[name] for item in _items(word)]
+    if "spike" in given:
+        given["spikes"] = given.pop("spike")
+    if "set" in given:
+        given["parameters"] = dict(map(_parameter, given.pop("set")))
+    return given
+
+
+def _destination(name: str) -> str:
+    """Kept apart from the names that commands use for their own arguments."""
+    return "problem_" + name.replace("-", "_")
+
+
+def _items(word: str) -> list[str]:
+    return [word] if "(" in word else [item.strip() for item in word.strip("[]").split(",") if item.strip()]
+
+
+def _parameter(setting: str) -> tuple[str, str | list[str]]:
+    name, equals, value = setting.partition("=")
+    if not equals or not value.strip():
+        raise InputError(f"--set takes NAME=VALUE or NAME=FROM:TO, not {setting!r}")
+    return name.strip(), value.split(":") if ":" in value else value

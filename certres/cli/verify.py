@@ -1,0 +1,29 @@
+"""`certres verify`."""
+
+import argparse
+from dataclasses import asdict
+from typing import Any
+
+from certres.certificate import Certificate
+from certres.cli import common
+from certres.report.summary import closing_lines, region_line
+from certres.verify import verify
+
+
+def add_parser(subparsers: Any) -> None:
+    description = "Prove every claim of a saved certificate again from its problem, or name the first that fails."
+    parser = common.add_command(subparsers, "verify", description)
+    parser.add_argument("certificate", metavar="CERTIFICATE")
+    common.add_work_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    certificate = Certificate.load(args.certificate)
+    with common.executor_of(args) as executor:
+        verdict = verify(
+            certificate, time_budget=args.time_budget, jobs=args.jobs, executor=executor, progress=not args.quiet
+        )
+    document = {"verified": bool(verdict), **asdict(verdict), "complete": bool(verdict) and certificate.complete}
+    proved = [region_line(certificate) + ".", *closing_lines(certificate)] if verdict else []
+    common.show(args, document, "\n".join([str(verdict), *proved]))
+    return common.DONE if verdict else common.FAILED

@@ -1,0 +1,1 @@
+"""Figures. The modules here import matplotlib, except `formats`, so other layers import them only when they draw."""

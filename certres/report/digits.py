@@ -1,0 +1,60 @@
+"""Printing only the digits that are proved."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import arb, fmpz
+
+from certres.balls.exact import decimal_exponent, midpoint, round_up
+
+
+def ends(ball: arb) -> tuple[Fraction, Fraction]:
+    """The exact ends of a finite ball, whatever the current precision."""
+    centre, radius = midpoint(ball), midpoint(ball.rad())
+    return centre - radius, centre + radius
+
+
+def decimal_text(value: Fraction, place: int) -> str:
+    """A multiple of 10^place, with its digits down to that place and no further."""
+    number = Decimal(f"{fmpz(int(value / Fraction(10) ** place))}e{place}")
+    if not value:
+        return "0"
+    return f"{number:f}" if place <= 0 and number.adjusted() >= -4 else f"{number:e}".replace("e+", "e")
+
+
+def bound_text(bound: Fraction) -> str:
+    """An upper bound of a number that is not negative, to two digits."""
+    if not bound:
+        return "0"
+    bound = round_up(bound)
+    place = decimal_exponent(bound)
+    return decimal_text(bound, place - 1 if bound % Fraction(10) ** place else place)
+
+
+def nearest(value: Fraction, place: int) -> Fraction:
+    unit = Fraction(10) ** place
+    return round(value / unit) * unit
+
+
+def proved(low: Fraction, high: Fraction, digits: int) -> str:
+    """A number of at most `digits` digits, within one unit of its last place of every point of [low, high].
+
+    Where that would leave fewer than two digits, the interval is printed as centre+/-radius, rounded outward.
+    """
+    centre, width = (low + high) / 2, high - low
+    if not width:
+        if not centre:
+            return "0"
+        place = decimal_exponent(centre) - digits + 1
+        return decimal_text(nearest(centre, place), place)
+    finest = decimal_exponent(round_up(width, 1) * Fraction(99, 100)) + 1  # the least k with width <= 10^k
+    if centre and decimal_exponent(centre) > finest:
+        place = max(finest, decimal_exponent(centre) - digits + 1)
+        return decimal_text(nearest(centre, place), place)
+    place = decimal_exponent(width / 2) - 1
+    rounded = nearest(centre, place) if abs(centre) > width / 8 else Fraction(0)
+    return f"{decimal_text(rounded, place)}+/-{bound_text(max(high - rounded, rounded - low))}"
+
+
+def proved_ball(ball: arb, digits: int) -> str:
+    return proved(*ends(ball), digits) if ball.is_finite() else "unbounded"
