@@ -1,0 +1,17 @@
+"""Which functions' zeros are the poles of a problem."""
+
+from certres.determinant.channel import Channel
+from certres.determinant.facts import Area
+from certres.determinant.line import LineChannel
+from certres.determinant.radial.channel import radial_channels
+from certres.errors import InputError
+from certres.problem import Problem
+
+
+def channels_of(problem: Problem, areas: list[Area]) -> list[Channel]:
+    """Channels that between them hold every pole in the areas. May raise OutOfReach."""
+    if problem.profile is None:
+        raise InputError("the determinant method needs a potential on the line or a radial one")
+    if problem.dimension > 1:
+        return radial_channels(problem.profile, problem.dimension, problem.angular_momenta, areas)
+    return [LineChannel(problem.profile)]

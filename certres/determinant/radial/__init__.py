@@ -1,0 +1,1 @@
+"""The determinant method for radial potentials: one channel for each angular momentum."""

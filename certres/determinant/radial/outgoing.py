@@ -1,0 +1,74 @@
+"""Models in z of the outgoing wave at the edge of the support (proofs/radial-solutions.md, Theorem R3)."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, acb_poly, arb, fmpz, fmpz_poly
+
+from certres import work
+from certres.balls.taylor import TaylorModel
+from certres.determinant.energies import wavenumber
+from certres.determinant.radial.rounding import Pair, rounded_to
+from certres.formula import Formula
+from certres.geometry.shapes import Disc
+from certres.green.hankel import scaled_hankel
+from certres.potentials.places import ball
+
+_NEAREST_APPROACH = Fraction(3, 4)
+
+
+def outgoing_wave(order: Fraction, edge: Formula, disc: Disc, sheet: int, bits: int) -> Pair | None:
+    """Models of x^nu H_nu(x) and x^(nu+1) H_(nu+1)(x) for x = edge z, up to one common factor without zeros.
+
+    For half-integer orders they are polynomials. For integer orders, None if the disc comes too close to 0.
+    """
+    if order.denominator == 1 and not disc.radius**2 < _NEAREST_APPROACH**2 * (disc.re**2 + disc.im**2):
+        return None
+
+    def compute() -> Pair:
+        x = wavenumber(disc).poly * ball(edge)
+        return _polynomials(int(order), x) if order.denominator == 2 else _series(int(order), x, sheet, bits)
+
+    return rounded_to(bits, compute, int(order))
+
+
+def _polynomials(degree: int, x: acb_poly) -> Pair:
+    argument = x * acb(0, -1)
+    first, second = (TaylorModel(acb_poly(_reverse_bessel(n))(argument)) for n in (degree, degree + 1))
+    return first, second
+
+
+@lru_cache(maxsize=4)
+def _reverse_bessel(degree: int) -> fmpz_poly:
+    """The coefficient of w^k is (2n - k)! / (k! (n - k)! 2^(n - k))."""
+    descending = [fmpz(1)]
+    for k in range(degree, 0, -1):
+        descending.append(descending[-1] * k * (2 * degree - k + 1) // (2 * (degree - k + 1)))
+    return fmpz_poly(descending[::-1])
+
+
+def _series(order: int, x: acb_poly, sheet: int, bits: int) -> Pair:
+    """Taylor series from x g' = 2 nu g - G and G' = x g, where g and G are the two functions."""
+    centre, radius = x[0], x[1].real
+    ratio = radius / centre
+    low, high = ([scaled_hankel(n, centre, arb(0), sheet).ball()] for n in (order, order + 1))
+    reach, sizes = abs(ratio), (abs(low[0]), abs(high[0]))
+    before, n, goal = acb(0), 0, arb((1, -bits))
+    while True:
+        low.append(ratio * ((2 * order - n) * low[n] - high[n]) / (n + 1))
+        high.append(radius * (centre * low[n] + radius * before) / (n + 1))
+        before, n = low[n], n + 1
+        if n % 4:
+            continue
+        work.check()
+        last, last_high = abs(low[n]), abs(high[n])
+        sizes = sizes[0].max(last), sizes[1].max(last_high)
+        # The tails t and T obey t <= own (t + last) + across (T + last_high) and T <= back (t + last) + rest.
+        own, across = reach * max(n + 1, abs(2 * order - n)) / (n + 1), reach / (n + 1)
+        back, rest = radius * (abs(centre) + radius) / (n + 1), radius * radius * abs(before) / (n + 1)
+        rate = own + across * back
+        if rate < 1:
+            tail = ((rate * last + across * (rest + last_high)) / (1 - rate)).upper()
+            tails = tail, (back * (tail + last) + rest).upper()
+            if not (tails[0] > sizes[0].upper() * goal or tails[1] > sizes[1].upper() * goal):
+                return TaylorModel(acb_poly(low), tails[0]), TaylorModel(acb_poly(high), tails[1])
