@@ -88,16 +88,23 @@ class Box:
 
     def without(self, holes: Iterable[Box]) -> list[Box]:
         """Boxes that do not overlap and cover the closure of what the holes leave of this one."""
-        parts = [self]
-        for hole in holes:
-            parts = [rest for part in parts for rest in part._around(hole)]
-        return parts
+        remaining, pending = [], [(self, list(holes))]
+        while pending:
+            part, near = pending.pop()
+            near = [hole for hole in near if part.meets(hole)]
+            if not near:
+                remaining.append(part)
+                continue
+            # Holes come in spatial order, so the middle one divides the rest about evenly.
+            hole = near.pop(len(near) // 2)
+            pending += [(rest, near) for rest in part._around(hole)]
+        return remaining
 
     def _around(self, hole: Box) -> list[Box]:
         if hole.contains(self):
             return []
         cut = self.clipped(hole)
-        if not self.meets(hole) or (self.width and not cut.width) or (self.height and not cut.height):
+        if (self.width and not cut.width) or (self.height and not cut.height):
             return [self]
         sides = [
             (self.left < cut.left, Box(self.left, cut.left, self.low, self.high)),

@@ -1,0 +1,104 @@
+"""Polynomial models of functions that are analytic on the closed unit disc (proofs/taylor-models.md)."""
+
+from __future__ import annotations
+
+from flint import acb, acb_poly, arb, arb_poly, ctx
+
+Poly = arb_poly | acb_poly
+_BOUND_BITS = 30
+
+
+def moduli(poly: Poly) -> list[arb]:
+    """Upper bounds of the coefficients' moduli, to a few digits."""
+    saved = ctx.prec
+    ctx.prec = _BOUND_BITS
+    try:
+        return [coefficient.abs_upper() for coefficient in poly.coeffs()]
+    finally:
+        ctx.prec = saved
+
+
+def polynomial(coefficients: list[arb | acb | int]) -> Poly:
+    """A real polynomial unless a coefficient is a complex ball: real ones are several times faster."""
+    return acb_poly(coefficients) if any(isinstance(c, acb) for c in coefficients) else arb_poly(coefficients)
+
+
+class TaylorModel:
+    """A function f with |f(w) - p(w)| <= error for |w| <= 1, where p has its coefficients in the balls of `poly`.
+
+    Every operation returns a model of the result (Theorem T1).
+
+    >>> w = TaylorModel(arb_poly([0, 1]), arb("0.25"))
+    >>> bool((w * w).error < arb("0.57"))
+    True
+    """
+
+    __slots__ = ("_norm", "error", "poly")
+
+    def __init__(self, poly: Poly, error: arb | int = 0, norm: arb | None = None) -> None:
+        self.poly = poly
+        self.error = arb(error)
+        self._norm = norm
+
+    @classmethod
+    def constant(cls, value: arb | acb | int) -> TaylorModel:
+        return cls(polynomial([value]))
+
+    @property
+    def norm(self) -> arb:
+        """A ball whose upper end bounds the sum of the moduli of p's coefficients."""
+        if self._norm is None:
+            self._norm = sum(moduli(self.poly), arb(0))
+        return self._norm
+
+    def bound(self) -> arb:
+        """An upper bound of |f| on the disc."""
+        return (self.norm + self.error).upper()
+
+    def __neg__(self) -> TaylorModel:
+        return TaylorModel(-self.poly, self.error, self._norm)
+
+    def __add__(self, other: TaylorModel) -> TaylorModel:
+        return TaylorModel(self.poly + other.poly, self.error + other.error)
+
+    def __sub__(self, other: TaylorModel) -> TaylorModel:
+        return TaylorModel(self.poly - other.poly, self.error + other.error)
+
+    def __mul__(self, other: TaylorModel | arb | acb | int) -> TaylorModel:
+        if isinstance(other, TaylorModel):
+            error = self.error * (other.norm + other.error) + self.norm * other.error
+            return TaylorModel(self.poly * other.poly, error)
+        size = abs(other)
+        norm = None if self._norm is None else self._norm * size
+        return TaylorModel(self.poly * polynomial([other]), self.error * size, norm)
+
+    def widened(self, extra: arb) -> TaylorModel:
+        return TaylorModel(self.poly, self.error + extra, self._norm)
+
+    def trimmed(self, bits: int) -> TaylorModel:
+        """Move into the error the top terms that add up to 2^-bits of the norm, or to a fraction of the error."""
+        sizes = moduli(self.poly)
+        norm = sum(sizes, arb(0))
+        return self._cut(sizes, norm, norm * arb((1, -bits)) + self.error / 8)
+
+    def trimmed_below(self, tolerance: arb) -> TaylorModel:
+        """Move into the error the top terms that add up to less than the tolerance."""
+        sizes = moduli(self.poly)
+        return self._cut(sizes, sum(sizes, arb(0)), tolerance)
+
+    def _cut(self, sizes: list[arb], norm: arb, tolerance: arb) -> TaylorModel:
+        length, dropped = len(sizes), arb(0)
+        while length > 1 and (more := dropped + sizes[length - 1]) < tolerance:
+            length, dropped = length - 1, more
+        return TaylorModel(self.poly.truncate(length), self.error + dropped, norm)
+
+    def composed(self, inner: Poly) -> TaylorModel:
+        """A model of f(inner(w)). The caller proves that `inner` maps the closed unit disc into itself."""
+        if isinstance(inner, arb_poly) and isinstance(self.poly, arb_poly):
+            return TaylorModel(self.poly(inner), self.error)
+        return TaylorModel(acb_poly(self.poly)(acb_poly(inner)), self.error)
+
+    def at(self, point: acb) -> acb:
+        """An enclosure of f on a ball whose true points lie in the closed unit disc."""
+        spread = arb(0, self.error.upper())
+        return acb_poly(self.poly)(point) + acb(spread, spread)

@@ -1,0 +1,1 @@
+"""The determinant method's proofs: Taylor models of Jost functions, and counts of their zeros."""

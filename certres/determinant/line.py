@@ -1,0 +1,81 @@
+"""The Jost function of a compactly supported potential on the line (proofs/jost-function.md)."""
+
+from fractions import Fraction
+from functools import cached_property
+
+from flint import acb, arb
+
+from certres.balls.exact import precision
+from certres.balls.taylor import TaylorModel
+from certres.determinant.channel import Channel, Obstacle, Patch
+from certres.determinant.energies import Energies, wavenumber
+from certres.determinant.paths import Path, is_nonzero, is_rough, path_of
+from certres.determinant.perturbation import slack, stretches
+from certres.determinant.propagator import Jump, product, transfer
+from certres.geometry.shapes import Box, Disc
+from certres.potentials.profile import Profile
+from certres.potentials.segments import Segment
+
+_PROBE_BITS = 48
+_FINEST = Fraction(1, 81)
+
+
+class LineChannel(Channel):
+    """F(z) = u'(b) - iz u(b), where u solves the equation on [a, b] with u(a) = 1 and u'(a) = -iz (Theorem J1)."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self.real = profile.is_real
+        with precision(2 * _PROBE_BITS):
+            segments = [part for part in self._path(_PROBE_BITS) if isinstance(part, Segment)]
+            self.length = sum(2 * float(segment.half_width) for segment in segments)
+            self.blurred = profile.is_uncertain or is_rough(segments, _PROBE_BITS)
+
+    def clears(self, box: Box, sheet: int) -> bool:
+        return self.profile.is_zero
+
+    def obstacle(self, disc: Disc, sheet: int) -> Obstacle | None:
+        if self._is_ambiguous(disc):
+            reason = "uncertain-input" if self.profile.is_uncertain else "precision-limit"
+            return Obstacle(reason, "q may vanish identically, which decides whether z = 0 is a pole", _FINEST)
+        return None
+
+    def patch(self, domain: Disc, bits: int) -> Patch:
+        energies, path = Energies(domain, bits), self._path(bits)
+        near = stretches(path, self.profile.deviation, energies) if self.profile.is_uncertain else []
+        (a, b), (c, d) = product((part.matrix for part in near), bits) if near else transfer(path, energies)
+        even, odd = (c - b * energies.model()).trimmed(bits), (a + d).trimmed(bits)
+
+        def model(disc: Disc, sheet: int) -> TaylorModel | None:
+            if (mu := energies.on(disc)) is None or self._is_ambiguous(disc):
+                return None
+            one, iz = TaylorModel.constant(1), wavenumber(disc) * acb(0, 1)
+            jost = even.composed(mu) - iz * odd.composed(mu).trimmed(bits)
+            if near:
+                jost = jost.widened(slack(near, mu, [one, -iz], [one, iz], bits)[0].upper().sqrt())
+            return jost.trimmed(bits)
+
+        return model
+
+    def _path(self, bits: int) -> Path:
+        """Free stretches at the ends only multiply F by an exponential, at a cost in precision."""
+        path = path_of(self.profile, bits)
+        kept = [k for k, part in enumerate(path) if not self._is_free(part)]
+        return path[kept[0] : kept[-1] + 1] if kept else []
+
+    def _is_free(self, part: Segment | Jump) -> bool:
+        if isinstance(part, Jump) or len(part.poly) or not part.error.is_zero():
+            return False
+        return bool(self.profile.deviation(part.centre + part.half_width * arb(0, 1)).is_zero())
+
+    def _is_ambiguous(self, disc: Disc) -> bool:
+        """For q = 0 the function vanishes at z = 0, where there is no pole."""
+        return disc.holds(0, 0) and not self._is_nonzero
+
+    @cached_property
+    def _is_nonzero(self) -> bool:
+        for bits in (_PROBE_BITS, 400, 1200):
+            with precision(2 * bits):
+                if is_nonzero(self.profile, path_of(self.profile, bits)):
+                    return True
+        return False

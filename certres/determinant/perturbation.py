@@ -1,0 +1,98 @@
+"""The slack that makes a count hold for every potential near the nominal one (proofs/uncertain-input.md)."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from flint import acb_poly, arb
+
+from certres.balls.taylor import TaylorModel, moduli, polynomial
+from certres.determinant.energies import Energies
+from certres.determinant.propagator import Jump, dot, segment_bits, subdivided, transfer
+from certres.determinant.steps import Matrix, stiffness
+from certres.potentials.segments import Segment
+
+State = list[TaylorModel]  # (u, u') at one place
+_PHASE = 0.4
+_FEWEST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A short part of the path, on which |q - z^2| <= rate^2 and the integral of |q - nominal| is at most `weight`."""
+
+    matrix: Matrix
+    width: arb
+    rate: arb
+    weight: arb
+
+    def peak(self, start: State, end: State) -> arb:
+        """An upper bound of |u| on the stretch, from the nearer end (Theorem U2)."""
+        reach = self.width / 2
+        growth = (self.rate * reach).cosh()
+        return arb.max(*(growth * (u.bound() + reach * slope.bound()) for u, slope in (start, end)))
+
+
+def stretches(path: Iterable[Segment | Jump], deviation: Callable[[arb], arb], energies: Energies) -> list[Stretch]:
+    """Cut the path into stretches over which solutions change little. `deviation` bounds |q - nominal| on a ball."""
+    path = list(path)
+    length = sum((2 * part.half_width for part in path if isinstance(part, Segment)), arb(0))
+    found: list[Stretch] = []
+    for group in _groups(path, energies, length / _FEWEST_PARTS):
+        if isinstance(group, Jump):
+            found.append(Stretch(transfer([group], energies), arb(0), arb(0), group.deviation))
+            continue
+        width = weight = rate = arb(0)
+        for segment in group:
+            width += 2 * segment.half_width
+            weight += 2 * segment.half_width * deviation(segment.centre + segment.half_width * arb(0, 1))
+            rate = rate.max(_rate(segment, energies))
+        found.append(Stretch(transfer(group, energies), width, rate, weight))
+    return found
+
+
+def _rate(segment: Segment, energies: Energies) -> arb:
+    size = sum(moduli(segment.poly - polynomial([energies.centre])), segment.error + energies.radius)
+    return size.upper().sqrt()
+
+
+def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iterator[list[Segment] | Jump]:
+    group: list[Segment] = []
+    filled = arb(0)
+    for part in path:
+        if isinstance(part, Jump):
+            yield from [group, part] if group else [part]
+            group, filled = [], arb(0)
+            continue
+        narrow = 2 * _PHASE * part.half_width / widest
+        for piece in subdivided(
+            part, stiffness(part, energies).max(narrow * narrow), _PHASE, segment_bits(energies.bits)
+        ):
+            share = piece.half_width * (_rate(piece, energies) / _PHASE).max(2 / widest)
+            if group and filled + share > 1:
+                yield group
+                group, filled = [], arb(0)
+            group.append(piece)
+            filled += share
+    if group:
+        yield group
+
+
+def slack(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> tuple[arb, arb, State, State]:
+    """Follow the solution with data `start` rightwards, and the one with data `end` leftwards, on a disc.
+
+    Returns E^2 of Theorem U1 for the path, the integral of |q - nominal| |right solution|^2 over it, the left solution
+    at its end, and the right solution at its start. The last three let a caller add a part before the path.
+    """
+    matrices = [[[entry.composed(mu).trimmed(bits) for entry in row] for row in stretch.matrix] for stretch in path]
+    lefts, rights = [start], [end]
+    for matrix, ((a, b), (c, d)) in zip(matrices, reversed(matrices), strict=True):
+        lefts.append([dot(row, lefts[-1]).trimmed(bits) for row in matrix])
+        rights.append([dot(row, rights[-1]).trimmed(bits) for row in ([d, -b], [-c, a])])
+    rights.reverse()
+    total = left_mass = right_mass = arb(0)
+    for k, stretch in enumerate(path):
+        left, right = stretch.peak(*lefts[k : k + 2]), stretch.peak(*rights[k : k + 2])
+        left, right = stretch.weight * left * left, stretch.weight * right * right
+        total += (2 * left_mass + left) * right
+        left_mass, right_mass = left_mass + left, right_mass + right
+    return total, right_mass, lefts[-1], rights[0]

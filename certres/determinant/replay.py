@@ -1,0 +1,103 @@
+"""The determinant method's evidence: writing it, and proving its findings again from it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from certres import work
+from certres.balls.exact import precision
+from certres.determinant.channel import Channel
+from certres.determinant.channels import channels_of
+from certres.determinant.energies import MOST_BITS, OutOfReach, working_bits
+from certres.determinant.facts import METHOD, Area, Cell, Count, Facts, settle
+from certres.determinant.zeros import count_in
+from certres.errors import InputError
+from certres.findings import Findings
+from certres.geometry.shapes import Box, Disc
+from certres.problem import Problem
+
+
+def write_evidence(facts: list[Facts], areas: list[Area]) -> dict[str, Any]:
+    """Where to build models and which discs to count in. No count is stored."""
+    return {"areas": _write_areas(areas), "channels": [_write_facts(known) for known in facts]}
+
+
+def _write_areas(areas: list[Area]) -> list[dict[str, Any]]:
+    return [{"box": box.to_json(), "sheet": sheet} for box, sheet in areas]
+
+
+def _write_facts(facts: Facts) -> dict[str, Any]:
+    cells: dict[Cell, dict[str, Any]] = defaultdict(lambda: {"zeros": [], "fences": []})
+    for zero in facts.zeros:
+        cells[zero.cell]["zeros"].append(zero.disc.to_json())
+    for fence, box in facts.fences:
+        cells[fence.cell]["fences"].append({"disc": fence.disc.to_json(), "box": box.to_json()})
+    patches = defaultdict(list)
+    for cell, counts in cells.items():
+        patches[cell.domain, cell.bits].append({"disc": cell.disc.to_json(), "sheet": cell.sheet, **counts})
+    return {
+        "cleared": _write_areas(facts.cleared),
+        "patches": [
+            {"domain": domain.to_json(), "bits": bits, "cells": cells} for (domain, bits), cells in patches.items()
+        ],
+    }
+
+
+def replay(problem: Problem, evidence: Any) -> Findings:
+    """Prove what the evidence points to. Whatever fails is left out."""
+    areas = list(_read_areas(evidence, "areas"))
+    try:
+        channels = channels_of(problem, areas)
+    except OutOfReach:
+        return Findings()
+    hints = _entry(evidence, "channels", list)
+    facts = [_prove(channel, hints[k]) if k < len(hints) else Facts() for k, channel in enumerate(channels)]
+    findings = settle(channels, facts, areas)
+    findings.evidence[METHOD] = evidence
+    return findings
+
+
+def _prove(channel: Channel, hints: Any) -> Facts:
+    facts = Facts(cleared=[area for area in _read_areas(hints, "cleared") if channel.clears(*area)])
+    for patch in _entry(hints, "patches", list):
+        domain, bits = _read_disc(_entry(patch, "domain", list)), _entry(patch, "bits", int)
+        if not 1 <= bits <= MOST_BITS:
+            raise InputError(f"the evidence asks for {bits} bits; the limit is {MOST_BITS}")
+        with precision(working_bits(bits)), suppress(OutOfReach):
+            _prove_patch(channel, domain, bits, _entry(patch, "cells", list), facts)
+    return facts
+
+
+def _prove_patch(channel: Channel, domain: Disc, bits: int, cells: list[Any], facts: Facts) -> None:
+    patch = channel.patch(domain, bits)
+    for hints in cells:
+        work.check()
+        cell = Cell(_read_disc(_entry(hints, "disc", list)), _entry(hints, "sheet", int), domain, bits)
+        if channel.branch_point and cell.disc.holds(0, 0) or (model := patch(cell.disc, cell.sheet)) is None:
+            continue
+        for disc in map(_read_disc, _entry(hints, "zeros", list)):
+            if count := count_in(model, cell.disc, disc, bits):
+                facts.zeros.append(Count.proved(channel, cell, disc, count))
+        for fence in _entry(hints, "fences", list):
+            disc, box = _read_disc(_entry(fence, "disc", list)), Box.from_json(_entry(fence, "box", list))
+            if (count := count_in(model, cell.disc, disc, bits)) is not None:
+                facts.fences.append((Count.proved(channel, cell, disc, count), box))
+
+
+def _read_areas(holder: Any, key: str) -> Iterator[Area]:
+    for area in _entry(holder, key, list):
+        yield Box.from_json(_entry(area, "box", list)), _entry(area, "sheet", int)
+
+
+def _read_disc(texts: Any) -> Disc:
+    disc = Disc.from_json(texts)
+    if not (disc.radius > 0 and max(abs(disc.re), abs(disc.im), disc.radius) < 10**100):
+        raise InputError("the determinant method's evidence has a disc of impossible size")
+    return disc
+
+
+def _entry(holder: Any, key: str, kind: type) -> Any:
+    if not isinstance(holder, dict) or type(holder.get(key)) is not kind:
+        raise InputError(f"the determinant method's evidence has no valid '{key}'")
+    return holder[key]
