@@ -12,7 +12,7 @@ from certres.claims.kinds import KINDS
 from certres.claims.records import FREE, POLE, UNDECIDED, Claims, MarkedBox, Pole
 from certres.claims.writing import FORMAT, VERSION
 from certres.errors import InputError
-from certres.files.text import read_text
+from certres.files.text import quoted, read_text, reading
 from certres.geometry.shapes import Box, Disc
 from certres.problem import Problem
 
@@ -34,10 +34,8 @@ _REQUIRED = object()
 
 def read_claims(path: str | os.PathLike[str]) -> Claims:
     text = read_text(path)
-    try:
+    with reading(os.fspath(path)):
         return from_document(_parse(text))
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
 def _parse(text: str) -> object:
@@ -114,7 +112,7 @@ def _number(text: str) -> Fraction:
 
 def _check_keys(entry: dict[str, Any], known: set[str]) -> None:
     if not entry.keys() <= known:
-        raise InputError(f"the key {repr(next(key for key in entry if key not in known))[:60]} does not belong here")
+        raise InputError(f"the key {quoted(next(key for key in entry if key not in known))} does not belong here")
 
 
 def _sentences(document: dict[str, Any], key: str) -> tuple[str, ...]:

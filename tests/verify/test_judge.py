@@ -1,0 +1,140 @@
+"""The judge against made-up findings whose poles are known, so that each verdict can be held against the truth."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from certres.certificate import assemble
+from certres.claims.places import crosses_edge
+from certres.claims.records import FREE, POLE
+from certres.findings import Findings, Gap
+from certres.geometry.shapes import Disc
+from certres.verify.judge import proof_faults
+from certres.verify.layout import layout_faults
+from tests.support.made_up import box, cleared, enclosure, problem, true_count, true_disc_count, worlds
+
+
+def first_fault(claims, findings):
+    return next(chain(layout_faults(claims), proof_faults(claims, findings)), None)
+
+
+def outcome(claims, findings):
+    fault = first_fault(claims, findings)
+    return "verified" if fault is None else fault.outcome
+
+
+@settings(max_examples=40)
+@given(worlds())
+def test_what_is_assembled_passes(world):
+    posed, findings, _ = world
+    assert first_fault(assemble(posed, findings), findings) is None
+
+
+@settings(max_examples=200)
+@given(worlds(), st.data())
+def test_a_verdict_on_any_disc_is_right(world, data):
+    posed, findings, poles = world
+    made = assemble(posed, findings)
+    assume(made.poles)
+    pole = data.draw(st.sampled_from(made.poles))
+    re, im, radius = (pole.disc.radius * data.draw(st.integers(-4, 4)) / 3 for _ in range(3))
+    disc = Disc(pole.disc.re + re, pole.disc.im + im, abs(radius) * data.draw(st.sampled_from([1, 1, 7])))
+    assume(not disc.holds(0, 0))
+    sheet = pole.sheet + made.has_sheets * data.draw(st.sampled_from([0, 0, 1, -1]))
+    edited = replace(
+        pole,
+        disc=disc,
+        sheet=sheet,
+        kind=None,
+        multiplicity=data.draw(st.sampled_from([pole.multiplicity] * 3 + [1, 2])),
+        angular_momentum=data.draw(st.sampled_from([pole.angular_momentum] * 2 + [None, 0])),
+        crosses_edge=crosses_edge(disc, sheet, made.region, made.has_sheets),
+    )
+    true = true_disc_count(poles, edited, made.has_sheets) == edited.multiplicity
+    assert outcome(replace(made, poles=(edited,), complete=False), findings) != ("false" if true else "verified")
+
+
+@settings(max_examples=60)
+@given(worlds(), st.data())
+def test_a_verdict_on_any_box_is_right(world, data):
+    posed, findings, poles = world
+    made = assemble(posed, findings)
+    boxes = sorted(made.boxes, key=lambda marked: marked.status == FREE)
+    position, count = data.draw(st.integers(0, 2)), data.draw(st.integers(0, 3))
+    edited = boxes[position]._replace(status=POLE if count else FREE, pole_count=count, method="determinant")
+    boxes[position] = edited
+    true = true_count(poles, edited) == count
+    assert outcome(replace(made, boxes=tuple(boxes)), findings) != ("false" if true else "verified")
+
+
+POSED = problem(parameters={"a": (1, 2)}, potential="a")
+FINDINGS = cleared(POSED, enclosure(0, "0.5"), enclosure(1, "-0.5"), enclosure("2.5", "-1.5"))
+
+
+def with_pole(made, **changes):
+    return replace(made, poles=(made.poles[0], replace(made.poles[1], **changes), made.poles[2]))
+
+
+def with_box(made, **changes):
+    return replace(made, boxes=(made.boxes[0]._replace(**changes), *made.boxes[1:]))
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected", "words"),
+    [
+        (lambda made: with_pole(made, kind="bound"), "false", "kind resonance"),
+        (lambda made: with_pole(made, crosses_edge=True), "false", "lies in the region"),
+        (lambda made: with_pole(made, multiplicity=2), "false", "pole 2 (the disc at 1-0.5i) holds exactly 2"),
+        (lambda made: with_pole(made, disc=enclosure(1, "-0.5", "1e-30").disc), "unproved", "from 0 to 1 pole"),
+        (lambda made: replace(made, poles=made.poles[1:]), "false", "lacks the pole at 0+0.5i"),
+        (lambda made: replace(made, poles=made.poles[:2]), "unproved", "may lack the pole at 2.5-1.5i"),
+        (lambda made: replace(made, poles=made.poles * 2), "false", "repeats"),
+        (lambda made: replace(made, assumptions=()), "unproved", "not stated"),
+        (lambda made: replace(made, boxes=made.boxes[1:]), "false", "gap"),
+        (lambda made: replace(made, boxes=made.boxes + made.boxes[:1]), "false", "overlap"),
+        (lambda made: with_box(made, tile=2), "false", "It lies in tile 1"),
+        (lambda made: with_box(made, method="resolvent"), "unproved", "resolvent method"),
+        (lambda made: with_box(made, status=POLE, pole_count=1), "false", "box 1 ([-0.5, 0.5] x [-1, 0])"),
+    ],
+)
+def test_the_failing_claim_is_named(edit, expected, words):
+    fault = first_fault(edit(assemble(POSED, FINDINGS)), FINDINGS)
+    assert fault.outcome == expected and words in str(fault)
+
+
+def test_a_wider_disc_is_still_true():
+    wider = with_pole(assemble(POSED, FINDINGS), disc=Disc(Fraction(1), Fraction(-1, 2), Fraction(3, 4)))
+    assert first_fault(wider, FINDINGS) is None
+
+
+def test_a_box_across_two_tiles_is_refused():
+    posed = problem(tiles=2)
+    made = assemble(posed, cleared(posed))
+    merged = replace(made, boxes=(made.boxes[0]._replace(box=posed.region.bounds()),))
+    assert "no single tile" in str(first_fault(merged, cleared(posed)))
+
+
+def test_completeness_needs_every_box_cleared():
+    findings = Findings(gaps=[Gap(box("-2.5", "2.5", -2, 1), "size-limit")])
+    made = assemble(problem(), findings)
+    assert first_fault(made, findings) is None
+    fault = first_fault(replace(made, complete=True), findings)
+    assert fault.outcome == "unproved" and "size-limit" in fault.reason
+
+
+def test_evidence_that_repeats_an_enclosure_cannot_double_a_count():
+    doubled = cleared(POSED, *FINDINGS.enclosures, enclosure(1, "-0.5", "1e-10"))
+    claim = with_pole(assemble(POSED, FINDINGS), disc=enclosure(1, "-0.5", "0.1").disc, multiplicity=2)
+    assert outcome(claim, doubled) == "false"
+
+
+def test_clearings_say_nothing_of_channels_that_were_not_chosen():
+    posed = problem(dimension=3, angular_momenta=[0])
+    findings = cleared(posed, enclosure(1, "-0.5", angular_momentum=0))
+    made = assemble(posed, findings)
+    everything = replace(made.poles[0], angular_momentum=None)
+    assert outcome(replace(made, poles=(everything,)), findings) == "unproved"
