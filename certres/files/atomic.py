@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from certres.errors import InputError
@@ -10,26 +11,34 @@ from certres.errors import InputError
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace the file in one step. A failure, such as a full disk, raises InputError and keeps the old content."""
-    target = Path(path)
+    _write(Path(path), [data])
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    write_chunks(path, [text])
+
+
+def write_chunks(path: str | os.PathLike[str], chunks: Iterable[str]) -> None:
+    _write(Path(path), (chunk.encode("utf-8", "backslashreplace") for chunk in chunks))
+
+
+def _write(target: Path, chunks: Iterable[bytes]) -> None:
     try:
         if target.exists() and not target.is_file():
             # Devices and pipes cannot be replaced, and a folder gives the right error.
-            target.write_bytes(data)
+            with open(target, "wb") as file:
+                file.writelines(chunks)
         else:
-            _replace(Path(os.path.realpath(target)), data)
+            _replace(Path(os.path.realpath(target)), chunks)
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror or error}") from error
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    write_bytes(path, text.encode("utf-8", "backslashreplace"))
-
-
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, chunks: Iterable[bytes]) -> None:
     draft = target.with_name(f".certres-{os.urandom(8).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(data)
+            file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -1,0 +1,149 @@
+"""Delimited tables of numbers, with whatever titles, headers, comments and labels surround them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from certres import limits
+from certres.errors import InputError
+from certres.files.dialects import Dialect, Line, detect
+from certres.files.numbers import Number, is_number, read_number
+from certres.files.text import plain, quoted
+
+Row = tuple[int, list[str]]
+
+_COMMENT = re.compile(r"^\s*\"?(?:#(?![A-Z/0]+[!?,;]|N/A)|%|!|//)+|\s(?:#(?![A-Z/0]+[!?]|N/A)|!|//|%(?=\s*[^\s,;i]))")
+_SEPARATOR_LINE = re.compile(r"\"?sep=([,;\t|])\"?\s*", re.IGNORECASE)
+_RULE = re.compile(r"[-=_+*|:,;\"\s]*")
+_NUMERIC_START = re.compile(r"[-+(\s]*(?:[.,]?[0-9]|(?:nan|inf|infinity|n/?a)\b|#)", re.IGNORECASE)
+_HEADER_WORD = re.compile(r"(?:(?:re|im|real|imag|imaginary)\s+(?!re|im))?\S+(?:\s+[(\[][^)\]]*[)\]])?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns that hold numbers. Cells stay text until a column is asked for, so unused ones cannot fail."""
+
+    rows: list[Row]
+    headers: list[tuple[str, ...]]  # lines that could name the columns, the nearest to the numbers first
+    decimal: str = "."
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0][1])
+
+    @property
+    def lines(self) -> list[int]:
+        return [line for line, _ in self.rows]
+
+    def column(self, index: int) -> list[Number]:
+        numbers = []
+        for line, cells in self.rows:
+            try:
+                numbers.append(read_number(cells[index]))
+            except InputError as error:
+                cell = cells[index]
+                if re.fullmatch(r"[+-]?[0-9]*,[0-9eE+-]+", cell):
+                    raise InputError(f"line {line}: the table mixes decimal points and decimal commas") from None
+                raise InputError(f"line {line}: {error}") from None
+        return numbers
+
+    def counts_rows(self, index: int) -> bool:
+        """Whether the column is 0, 1, 2, ... or 1, 2, 3, ..."""
+        cells = [cells[index] for _, cells in self.rows]
+        return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def parse_table(text: str, fewest: int = 1) -> Table:
+    """`fewest` is the least number of columns that makes sense to the caller; it settles some ambiguous files."""
+    lines, comments, delimiters = _sort_lines(plain(text))
+    limits.require(len(lines), limits.TABLE_ROWS + 100, "rows")
+    if not lines:
+        raise InputError("the file holds no numbers")
+    dialect = detect(lines, fewest, delimiters)
+    rows = [(number, dialect.cells(line, fewest)) for number, line in lines]
+    start, stop = _find_block(rows)
+    above = sorted([*lines[:start], *(comment for comment in comments if comment[0] < lines[start][0])])[::-1][:20]
+    titles = [cells for _, cells in rows[:start]]
+    block = [row for row in rows[start:stop] if row[1] not in titles[-3:]]
+    width = _common_width(block, dialect, max(map(len, titles[-2:]), default=0))
+    block = [(line, (cells + [""] * width)[:width]) for line, cells in block]
+    used = [k for k in range(width) if any(_NUMERIC_START.match(c[k]) or is_number(c[k]) for _, c in block)]
+    headers = [header for _, line in above if (header := _header(line, dialect, width, used))]
+    if len(used) < width:
+        block = [(line, [cells[k] for k in used]) for line, cells in block]
+    return Table(block, headers, dialect.decimal)
+
+
+def _sort_lines(text: str) -> tuple[list[Line], list[Line], str]:
+    """The lines with content, the comment lines, and the delimiters that the file allows."""
+    lines, comments, delimiters = [], [], ",;\t| "
+    for number, line in enumerate(text.split("\n"), 1):
+        if declared := _SEPARATOR_LINE.fullmatch(line):
+            delimiters = declared[1]
+            continue
+        if comment := _COMMENT.search(line):
+            if not line[: comment.start()].strip():
+                comments.append((number, line[comment.end() :]))
+            line = line[: comment.start()]
+        if not _RULE.fullmatch(line):
+            lines.append((number, line))
+    return lines, comments, delimiters
+
+
+def _find_block(rows: Sequence[Row]) -> tuple[int, int]:
+    """The run of data rows. A damaged row at either end belongs to it, so that it is reported and not skipped."""
+    shapes = [tuple(_is_plain_number(cell) for cell in cells) for _, cells in rows]
+    counts = Counter(reversed(shapes))
+    usual = max(counts, key=lambda shape: counts[shape] * sum(shape))
+    if not any(usual):
+        culprit = next((row for row in rows if any(_NUMERIC_START.match(cell) for cell in row[1])), None)
+        if culprit:
+            raise InputError(f"line {culprit[0]}: {quoted(' '.join(culprit[1]))} is not a row of numbers")
+        raise InputError("the file holds no numbers")
+
+    def is_data(index: int) -> bool:
+        cells = rows[index][1]
+        if cells[:1] == [""] and cells[1:] == [str(k) for k in range(len(cells) - 1)]:
+            return False  # the header that pandas writes for unnamed columns
+        filled = [cell for cell in cells if cell]
+        if filled and all(_NUMERIC_START.match(cell) and sum(map(str.isalpha, cell)) < 9 for cell in filled):
+            return any(shapes[index]) or len(cells) == len(usual)
+        first = usual.index(True)
+        if len(cells) <= first or (len(cells) != len(usual) and sum(shapes[index]) < max(2, sum(usual))):
+            return False
+        return shapes[index][first] or (any(shapes[index]) and any(map(str.isdigit, cells[first])))
+
+    start = shapes.index(usual)
+    while start and is_data(start - 1):
+        start -= 1
+    stop = next(k for k in range(len(rows), 0, -1) if shapes[k - 1] == usual or is_data(k - 1))
+    return start, stop
+
+
+def _is_plain_number(cell: str) -> bool:
+    """A lone i or j is a column's name."""
+    return is_number(cell) and not cell.isalpha()
+
+
+def _common_width(block: Sequence[Row], dialect: Dialect, header_width: int) -> int:
+    width = Counter(len(cells) for _, cells in block).most_common(1)[0][0]
+    if dialect.delimiter != " ":
+        width = max(width, min(header_width, max(len(cells) for _, cells in block)))
+    for line, cells in block:
+        if any(_NUMERIC_START.match(cell) for cell in cells[width:]):
+            raise InputError(f"line {line} has {len(cells)} columns, and most lines have {width}")
+    if dialect.delimiter == "," and 1 < header_width < width - 1:
+        raise InputError(f"line {block[0][0]} has {width} columns, and the header names {header_width}")
+    return width
+
+
+def _header(line: str, dialect: Dialect, width: int, used: Sequence[int]) -> tuple[str, ...] | None:
+    splits = [Dialect(dialect.delimiter, ".").cells(line), re.split(r"\s{2,}|\t", line.strip())]
+    splits += [_HEADER_WORD.findall(line), [name.strip() for name in line.split(",")]]
+    for names in splits:
+        if len(names) >= width and (len(names) == width or (names is splits[0] and dialect.delimiter != " ")):
+            chosen = tuple(names[k] for k in used)
+            if all(chosen[1:]) and any(chosen):
+                return chosen
+    return None

@@ -1,0 +1,149 @@
+"""The parts of a profile: a formula or an interpolant on an interval. None stands for an infinite end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from flint import acb, acb_poly, arb, arb_poly
+
+from certres.balls.exact import precision
+from certres.formula import Formula, constant
+from certres.potentials.interpolant import Interpolant
+from certres.potentials.places import ball, cells_met, compare, split
+from certres.potentials.segments import Segment, approximate
+
+_DEVIATION_PARTS = 8
+_SURVEY_BITS = 4
+_TAIL_SURVEY = constant(4)
+
+
+@dataclass(frozen=True)
+class FormulaPiece:
+    formula: Formula
+    variable: str
+    left: Formula | None
+    right: Formula | None
+    may_jump: bool = False  # an uncertain break lies here: the formula only spans the values on its two sides
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.formula.is_uncertain
+
+    @cached_property
+    def is_zero(self) -> bool:
+        if self.formula.exact() is not None:
+            return self.formula.exact() == 0
+        with precision(64):
+            coefficients = self.formula.polynomial((self.variable,))
+            return coefficients is not None and all(value.is_zero() for value in coefficients.values())
+
+    @property
+    def is_real(self) -> bool:
+        return self.formula.is_real
+
+    def require_bounded(self) -> None:
+        """Raise InputError, with the place, if the formula is unbounded or undefined. Far tails are not examined."""
+        if not self.formula.variables:
+            return
+        left = self.left or (self.right - _TAIL_SURVEY if self.right else -_TAIL_SURVEY)
+        right = self.right or (self.left + _TAIL_SURVEY if self.left else _TAIL_SURVEY)
+        with precision(64):
+            if self.formula.polynomial((self.variable,)) is None or self.is_uncertain:
+                approximate(self.formula, self.variable, left, right, _SURVEY_BITS)
+
+    def times(self, factor: Formula) -> FormulaPiece:
+        return replace(self, formula=self.formula * factor)
+
+    def segments(self, left: Formula, right: Formula, bits: int) -> list[Segment]:
+        nominal = self.formula.nominal()
+        if nominal.variables:
+            return approximate(nominal, self.variable, left, right, bits)
+        value = nominal.enclose()
+        poly = arb_poly([value.real]) if value.imag.is_zero() else acb_poly([value])
+        return [Segment(*_centre_and_half_width(left, right), poly, arb(0))]
+
+    def enclose(self, x: arb) -> acb:
+        return self._restricted.enclose(**{self.variable: x})
+
+    def slope(self, x: arb) -> acb:
+        return acb("nan", "nan") if self.may_jump else self._derivative.enclose(**{self.variable: x})
+
+    def deviation(self, x: arb) -> arb:
+        if not self.is_uncertain:
+            return arb(0)
+        parts = split(x, _DEVIATION_PARTS) if self.formula.variables and x.is_finite() else [x]
+        bounds = [self._restricted.deviation(**{self.variable: part}) for part in parts]
+        return max(bound.upper() if bound.is_finite() else arb.pos_inf() for bound in bounds)
+
+    def sample(self, x: np.ndarray) -> np.ndarray:
+        return self._restricted.nominal().sample(**{self.variable: x})
+
+    @cached_property
+    def _restricted(self) -> Formula:
+        return self.formula.restrict(self.variable, self.left, self.right) if self.formula.variables else self.formula
+
+    @cached_property
+    def _derivative(self) -> Formula:
+        return self._restricted.derivative(self.variable)
+
+
+@dataclass(frozen=True)
+class TablePiece:
+    interpolant: Interpolant
+    left: Formula
+    right: Formula
+
+    formula = None
+    is_uncertain = False
+
+    @property
+    def is_zero(self) -> bool:
+        return self.interpolant.is_zero
+
+    @property
+    def is_real(self) -> bool:
+        return self.interpolant.is_real
+
+    def segments(self, left: Formula, right: Formula, bits: int) -> list[Segment]:
+        first, last = self._cell_at(left, 1), self._cell_at(right, -1)
+        cells = self.interpolant.cells()[first : last + 1]
+        xs = self.interpolant.xs
+        if first == last:
+            return [_restrict(cells[0], left, right)]
+        head, tail = _restrict(cells[0], left, constant(xs[first + 1])), _restrict(cells[-1], constant(xs[last]), right)
+        return [head, *cells[1:-1], tail]
+
+    def enclose(self, x: arb) -> acb:
+        return self.interpolant.enclose(x)
+
+    def slope(self, x: arb) -> acb:
+        return self.interpolant.enclose(x, derivative=True)
+
+    def deviation(self, x: arb) -> arb:
+        return arb(0)
+
+    def sample(self, x: np.ndarray) -> np.ndarray:
+        return self.interpolant.sample(x)
+
+    def _cell_at(self, place: Formula, side: int) -> int:
+        """The cell just right (side 1) or just left (side -1) of a place within the table."""
+        near = cells_met(self.interpolant.knots(), ball(place))
+        xs = self.interpolant.xs
+        candidates = range(max(near[0] - 1, 0), min(near[-1] + 1, len(xs) - 2) + 1)
+        return max(k for k in candidates if (compare(place, constant(xs[k])) or side) > 0)
+
+
+Piece = FormulaPiece | TablePiece
+
+
+def _centre_and_half_width(left: Formula, right: Formula) -> tuple[arb, arb]:
+    a, b = ball(left), ball(right)
+    return (a + b) / 2, (b - a) / 2
+
+
+def _restrict(cell: Segment, left: Formula, right: Formula) -> Segment:
+    centre, half_width = _centre_and_half_width(left, right)
+    shift = type(cell.poly)([(centre - cell.centre) / cell.half_width, half_width / cell.half_width])
+    return Segment(centre, half_width, cell.poly(shift), cell.error)

@@ -1,0 +1,5 @@
+"""What the user asks: a potential, a region and settings, read exactly."""
+
+from certres.problem.problem import Problem, as_problem
+
+__all__ = ["Problem", "as_problem"]

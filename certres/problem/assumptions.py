@@ -1,0 +1,37 @@
+"""What a certificate about a problem takes for granted, in sentences."""
+
+from certres.problem.normal_form import Data
+
+_INTERPOLANTS = {
+    "linear": "piecewise linear interpolant",
+    "clamped": "clamped cubic spline (slope zero at both ends)",
+    "natural": "natural cubic spline",
+    "not-a-knot": "not-a-knot cubic spline",
+}
+
+
+def assumptions(data: Data) -> list[str]:
+    given = data["potential"]
+    sentences = []
+    if "table" in given:
+        xs = given["table"]["x"]
+        span = f"[{xs[0]}, {xs[-1]}]"
+        if "lipschitz" in given:
+            sentences += [
+                f"The potential is known only by {len(xs)} samples on {span}, and is zero outside.",
+                f"Assumed, not proved: the potential has Lipschitz constant at most {given['lipschitz']} there.",
+                f"Assumed, not proved: each sample is within {given['evaluation_error']} of the true value.",
+            ]
+        else:
+            sentences.append(
+                f"The claims are about the {_INTERPOLANTS[given.get('ends', 'linear')]} of the table's {len(xs)} rows "
+                f"on {span}, taken as zero outside, and not about a function that the table may come from."
+            )
+    for name, value in sorted(data.get("parameters", {}).items()):
+        if isinstance(value, list):
+            sentences.append(f"The claims hold for every value of {name} in [{value[0]}, {value[1]}].")
+    if given.get("error", "0") != "0":
+        sentences.append(
+            f"The claims hold for any real or complex V within {given['error']} of the given one on its support."
+        )
+    return sentences
