@@ -7,6 +7,8 @@ _SYMBOL = r"(?:z|k|e|l|v|q|u|w|lambda|omega|part|val|value|energy|pole)"
 _ROLES = {
     "ignored": r"|.*\b(?:err|error|sigma|uncertainty|residual|radius|tol|tolerance)\b.*",
     "index": r"n|no|nr|num|number|i|j|id|idx|index|row|mode|unnamed.*",
+    "sheet": r"sheet",
+    "angular_momentum": r"l|ell|angular momentum",
     "im": rf"(?:.* )?(?:im|imag|imaginary|imaginärteil|ℑ){_SYMBOL}?(?: .*)?|{_SYMBOL} ?(?:i|im|imag)",
     "re": rf"(?:.* )?(?:re|real|realteil|ℜ){_SYMBOL}?(?: .*)?|{_SYMBOL} ?(?:r|re|real)",
     "width": r"(?:.* )?(?:width|gamma|γ)(?: .*)?",

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from certres.errors import InputError
-from certres.files.numbers import TOKEN, is_number
+from certres.files.numbers import NOT_FINITE, TOKEN, is_number
 from certres.files.text import quoted
 
 Line = tuple[int, str]
 
-_WORD = re.compile(rf"\"[^\"]*\"|{TOKEN}(?!\S)|\S+", re.IGNORECASE)
+_WORD = re.compile(rf"\"[^\"]*\"|(?:{NOT_FINITE}|{TOKEN})(?!\S)|\S+", re.IGNORECASE)
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^(),]*\))")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(?:[ '][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:,[0-9]{3}){2,})(?:\.[0-9]*)?"),

@@ -23,6 +23,12 @@ _PAIR = rf"\(\s*+[+-]?{_REAL}\s*+,\s*+[+-]?{_REAL}\s*+\)"
 # One number within a line of text.
 TOKEN = rf"(?:{_PAIR}|\(\s*+{_SUM}\s*+\)|{_SUM}|[+-]?{_IMAGINARY}|[+-]?{_REAL})"
 
+_LOST = r"(?:infinity|inf|nan)"
+NOT_FINITE = (
+    rf"(?:\(?[+-]?(?:{_LOST}\s*[+-]\s*(?:{_LOST}|{_REAL})|{_REAL}\s*[+-]\s*{_LOST})\s*\*?{_UNIT}\)?"
+    rf"|\(\s*[+-]?(?:{_LOST}\s*,\s*[+-]?(?:{_LOST}|{_REAL})|{_REAL}\s*,\s*[+-]?{_LOST})\s*\)|[+-]?{_LOST}{_UNIT}?)"
+)
+
 _PLAIN_REAL = re.compile(rf"[+-]?{_REAL}", re.IGNORECASE)
 _COMPLEX = re.compile(rf"(?:(?P<re>[+-]?{_REAL})\s*+(?=[+-]))?(?P<sign>[+-]?\s*+-?)(?P<im>{_IMAGINARY})", re.IGNORECASE)
 _IS_PAIR = re.compile(_PAIR, re.IGNORECASE)

@@ -16,7 +16,7 @@ Row = tuple[int, list[str]]
 _COMMENT = re.compile(r"^\s*\"?(?:#(?![A-Z/0]+[!?,;]|N/A)|%|!|//)+|\s(?:#(?![A-Z/0]+[!?]|N/A)|!|//|%(?=\s*[^\s,;i]))")
 _SEPARATOR_LINE = re.compile(r"\"?sep=([,;\t|])\"?\s*", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+*|:,;\"\s]*")
-_NUMERIC_START = re.compile(r"[-+(\s]*(?:[.,]?[0-9]|(?:nan|inf|infinity|n/?a)\b|#)", re.IGNORECASE)
+_NUMERIC_START = re.compile(r"[-+(\s]*(?:(?!1/[a-z])[.,]?[0-9]|(?:nan|inf|infinity|n/?a)[ij]?\b|#)", re.IGNORECASE)
 _HEADER_WORD = re.compile(r"(?:(?:re|im|real|imag|imaginary)\s+(?!re|im))?\S+(?:\s+[(\[][^)\]]*[)\]])?", re.IGNORECASE)
 
 
@@ -26,7 +26,6 @@ class Table:
 
     rows: list[Row]
     headers: list[tuple[str, ...]]  # lines that could name the columns, the nearest to the numbers first
-    decimal: str = "."
 
     @property
     def width(self) -> int:
@@ -37,21 +36,20 @@ class Table:
         return [line for line, _ in self.rows]
 
     def column(self, index: int) -> list[Number]:
-        numbers = []
-        for line, cells in self.rows:
-            try:
-                numbers.append(read_number(cells[index]))
-            except InputError as error:
-                cell = cells[index]
-                if re.fullmatch(r"[+-]?[0-9]*,[0-9eE+-]+", cell):
-                    raise InputError(f"line {line}: the table mixes decimal points and decimal commas") from None
-                raise InputError(f"line {line}: {error}") from None
-        return numbers
+        return [read_cell(line, cells[index]) for line, cells in self.rows]
 
     def counts_rows(self, index: int) -> bool:
         """Whether the column is 0, 1, 2, ... or 1, 2, 3, ..."""
         cells = [cells[index] for _, cells in self.rows]
         return any(all(cell == str(k) for k, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def read_cell(line: int, cell: str) -> Number:
+    try:
+        return read_number(cell)
+    except InputError as error:
+        mixed = re.fullmatch(r"[+-]?[0-9]*,[0-9eE+-]+", cell)
+        raise InputError(f"line {line}: {'decimal points and decimal commas are mixed' if mixed else error}") from None
 
 
 def parse_table(text: str, fewest: int = 1) -> Table:
@@ -72,7 +70,7 @@ def parse_table(text: str, fewest: int = 1) -> Table:
     headers = [header for _, line in above if (header := _header(line, dialect, width, used))]
     if len(used) < width:
         block = [(line, [cells[k] for k in used]) for line, cells in block]
-    return Table(block, headers, dialect.decimal)
+    return Table(block, headers)
 
 
 def _sort_lines(text: str) -> tuple[list[Line], list[Line], str]:
@@ -115,10 +113,15 @@ def _find_block(rows: Sequence[Row]) -> tuple[int, int]:
         return shapes[index][first] or (any(shapes[index]) and any(map(str.isdigit, cells[first])))
 
     start = shapes.index(usual)
-    while start and is_data(start - 1):
+    while start and is_data(start - 1) and not _announces(rows[start - 1][1], counts[usual]):
         start -= 1
     stop = next(k for k in range(len(rows), 0, -1) if shapes[k - 1] == usual or is_data(k - 1))
     return start, stop
+
+
+def _announces(cells: list[str], count: int) -> bool:
+    """Whether the line is a title such as "14 resonances" above that many rows."""
+    return cells[0] == str(count) and all(cell.isalpha() and len(cell) > 3 for cell in cells[1:])
 
 
 def _is_plain_number(cell: str) -> bool:

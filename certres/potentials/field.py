@@ -29,7 +29,7 @@ def coordinates(dimension: int) -> tuple[str, ...]:
 
 def norm(point: Sequence[arb]) -> arb:
     """Encloses |x| on a box."""
-    low, high = (sum(end(x) ** 2 for x in point).sqrt() for end in (arb.abs_lower, arb.abs_upper))
+    low, high = (sum((end(x) ** 2 for x in point), arb(0)).sqrt() for end in (arb.abs_lower, arb.abs_upper))
     return low.union(high).nonnegative_part()
 
 

@@ -43,7 +43,8 @@ def _merge(spikes: Sequence[Spike]) -> list[Spike]:
     if any(spike.position.is_uncertain for spike in spikes):
         raise InputError("the position of a spike cannot depend on an interval parameter; its strength can")
     merged: list[Spike] = []
-    for spike in sorted(spikes, key=cmp_to_key(lambda a, b: compare(a.position, b.position))):
+    by_position = cmp_to_key(compare)
+    for spike in sorted(spikes, key=lambda spike: by_position(spike.position)):
         if merged and compare(merged[-1].position, spike.position) == 0:
             spike = Spike(spike.position, merged.pop().strength + spike.strength)
         merged.append(spike)

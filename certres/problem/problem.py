@@ -227,7 +227,7 @@ def _from_keywords(given: Data) -> Data:
 def _displaced(changes: Data) -> list[str]:
     """The old keys that would contradict the changes."""
     given = {key for key, value in changes.items() if value is not None}
-    alternatives = [
+    alternatives: list[list[tuple[str, ...]]] = [
         list(keys.FORMS.values()),
         [(key,) for key in keys.EXTENTS],
         [("re", "im"), ("tiles",)],
