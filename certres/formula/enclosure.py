@@ -1,0 +1,149 @@
+"""Enclose a graph on real arguments by the cheapest evaluation that is tight enough."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import reduce
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from certres.formula import nodes
+from certres.formula.algebra import equal
+from certres.formula.balls import NAN, Ball, constant_ball, on_balls
+from certres.formula.calculus import guarded_derivative
+from certres.formula.germs import one_sided
+from certres.formula.intervals import Interval, Undefined, from_ball, on_intervals, to_ball
+from certres.formula.nodes import Node
+from certres.formula.points import algebraic_points, guessed_points
+
+_WIDE = 16  # a ball wider than its size over this is worth a second evaluation
+_NEAR = 32  # cancellation at a point spoils balls up to this many radii from it
+
+
+class Domain(NamedTuple):
+    """One variable is confined between two real constants; None is no limit."""
+
+    name: str
+    left: Node | None
+    right: Node | None
+
+
+def _is_tight(value: Ball) -> bool:
+    return value.is_finite() and value.rad() * _WIDE <= abs(value.mid())
+
+
+def intersect(a: Ball, b: Ball) -> Ball:
+    """The common part of two enclosures of the same values."""
+    if not (a.is_finite() and b.is_finite()):
+        return a if a.is_finite() else b
+    if not a.overlaps(b):  # there are no values
+        return NAN
+    if isinstance(a, arb) and isinstance(b, arb):
+        return b if a.contains(b) else a.intersection(b)
+    return acb(a.real.intersection(b.real), a.imag.intersection(b.imag))
+
+
+def _near_point(root: Node, name: str, point: Node, sides: Iterable[int], inputs: Mapping[str, Interval]) -> Ball:
+    """Enclose the values at an exact point and on those sides of it, within the inputs."""
+    ball, (low, high) = constant_ball(point), inputs[name]
+    values = []
+    for side in sides:
+        part = Interval(max(low, ball.lower()), high) if side > 0 else Interval(low, min(high, ball.upper()))
+        for form in (one_sided(root, name, point, side), root) if part.low <= part.high else ():
+            with suppress(Undefined):
+                values.append(to_ball(on_intervals(form, {**inputs, name: part})))
+                break
+    if "sign" in root.ops and ball.overlaps(inputs[name].ball()):
+        at_jump = on_balls(root, {other: ends.ball() for other, ends in inputs.items()} | {name: ball})
+        values += [at_jump] if at_jump.is_finite() else []
+    total = reduce(acb.union, map(acb, values)) if values else NAN
+    return total.real if root.real else total
+
+
+def _anchors(
+    root: Node, inputs: Mapping[str, Interval], domain: Domain | None, guess: bool
+) -> Iterator[tuple[str, Node]]:
+    for name in sorted(root.variables):
+        ball = inputs[name].ball()
+        if not ball.is_finite():
+            continue
+        around = arb(ball.mid(), ball.rad() * _NEAR)
+        points = list(algebraic_points(root, name))
+        if guess:
+            ends = domain[1:] if domain and domain.name == name else ()
+            points += [end for end in ends if end is not None] + guessed_points(root, name, around)
+            points += guessed_points(root, name, ball)
+        yield from ((name, point) for point in dict.fromkeys(points) if constant_ball(point).overlaps(around))
+
+
+def _sides(name: str, point: Node, domain: Domain | None) -> list[int]:
+    """The sides of the point that reach into the domain."""
+    if domain is None or domain.name != name:
+        return [-1, 1]
+    return [side for side, end in ((-1, domain.left), (1, domain.right)) if end is None or not equal(point, end)]
+
+
+def enclose(root: Node, balls: Mapping[str, arb], domain: Domain | None = None) -> Ball:
+    """Contains the values on the balls within the domain, and is not finite on failure (Theorem 7)."""
+    value = on_balls(root, balls)
+    if _is_tight(value) or "slope" in root.ops or not root.variables:
+        return value
+    inputs = {name: Interval(*from_ball(balls[name])) for name in root.variables}
+    if domain is not None and domain.name in inputs:
+        low, high = inputs[domain.name]
+        low = low if domain.left is None else max(low, constant_ball(domain.left).lower())
+        high = high if domain.right is None else min(high, constant_ball(domain.right).upper())
+        if low > high:
+            return value
+        inputs[domain.name] = Interval(low, high)
+    try:
+        value = intersect(value, to_ball(on_intervals(root, inputs)))
+        if value.is_finite() and (_is_tight(value) or "div" not in root.ops):
+            return value
+        for name, point in _anchors(root, inputs, domain, guess=not value.is_finite()):
+            value = intersect(value, _near_point(root, name, point, _sides(name, point, domain), inputs))
+    except Undefined:
+        pass
+    return value
+
+
+def nominal(root: Node) -> Node:
+    """Every uncertain parameter replaced by its midpoint."""
+    return nodes.fold(
+        root,
+        lambda node, *args: (
+            nodes.div(nodes.add(*args), nodes.TWO) if node.op == "uncertain" else nodes.rebuild(node, *args)
+        ),
+    )
+
+
+class Deviation:
+    """Bounds |f - nominal f| by the mean value theorem in the uncertain parameters (Lemma 10)."""
+
+    def __init__(self, root: Node) -> None:
+        self.root, self.nominal = root, nominal(root)
+        # The parameters, and the largest parts free of them, become variables: only the former must be smooth.
+        self.parts: dict[str, Node] = {}
+        self.skeleton = nodes.fold(root, self._abstract)
+        self.parts = {name: part for name, part in self.parts.items() if name in self.skeleton.variables}
+        self.slopes = {
+            name: guarded_derivative(self.skeleton, name) for name, part in self.parts.items() if part.op == "uncertain"
+        }
+
+    def _abstract(self, node: Node, *args: Node) -> Node:
+        if node.op == "uncertain" or (node.variables and node.real and "uncertain" not in node.ops):
+            name = str(len(self.parts))
+            self.parts[name] = node
+            return nodes.variable(name)
+        return nodes.rebuild(node, *args)
+
+    def bound(self, balls: Mapping[str, arb], domain: Domain | None) -> arb:
+        inputs = {name: enclose(part, balls, domain) for name, part in self.parts.items()}
+        total = arb(0)
+        for name, slope in self.slopes.items():
+            middle = constant_ball(nominal(self.parts[name]))
+            total += on_balls(slope, inputs).abs_upper() * (inputs[name] - middle).abs_upper()
+        if total.is_finite():
+            return total.upper()
+        spread = enclose(self.root, balls, domain) - enclose(self.nominal, balls, domain)
+        return spread.abs_upper() if spread.is_finite() else arb.pos_inf()
