@@ -1,7 +1,7 @@
 """Arrays of balls in float64, at the speed of numpy and BLAS. Proofs: proofs/dense.md, sections 1 and 2.
 
-Every rounding error is bounded beforehand, for any order of summation, with or without fused multiply-add, and in any
-rounding mode. Overflow leaves a midpoint or radius that is not finite, and such an entry claims nothing.
+Every rounding error is bounded beforehand, for any order of summation, with or without fused multiply-add.
+Overflow leaves a midpoint or radius that is not finite, and such an entry claims nothing.
 """
 
 from __future__ import annotations
@@ -119,8 +119,8 @@ class BallArray:
         entries = np.array(balls.tolist() if isinstance(balls, (acb_mat, arb_mat)) else balls, dtype=object)
         flat = [acb(entry) for entry in entries.flat]
         mid = np.array([complex(entry.mid()) for entry in flat], dtype=complex).reshape(entries.shape)
-        rad = np.array([float(entry.real.rad()) + float(entry.imag.rad()) for entry in flat]).reshape(entries.shape)
-        rad = above(rad + UNIT * modulus_above(mid), 3)
+        corner = np.array([complex(float(entry.real.rad()), float(entry.imag.rad())) for entry in flat], dtype=complex)
+        rad = above(modulus_above(corner.reshape(entries.shape)) + UNIT * modulus_above(mid), 3)
         return cls(mid if mid.imag.any() else mid.real.copy(), rad)
 
     @classmethod

@@ -28,20 +28,26 @@ def inverse(matrix: BallArray) -> BallArray:
 
 
 @quiet
-def determinant(matrix: BallArray, inverse_bound: float) -> acb:
-    """Enclose det A, given an upper bound of the norm of A's inverse (Lemma 7). Not finite if that fails."""
+def log_determinant(matrix: BallArray, inverse_bound: float) -> acb:
+    """A ball with one branch of log det A, continuous in A, for the members whose inverse has at most that norm.
+
+    It is tightest for A near the identity, and not finite if the radii are too large (Lemma 7).
+    """
     from scipy.linalg import lu
 
     if not matrix.is_finite():
-        return acb(arb.nan())
+        return acb(arb.nan(), arb.nan())
     rows, lower, upper = lu(matrix.mid, p_indices=True, check_finite=False)
-    residual = frobenius_bound(BallArray(lower[rows]) @ upper - matrix)
+    residual = BallArray(lower[rows]) @ upper - matrix
     with precision(64):
-        nuclear = arb(inverse_bound) * arb(residual) * arb(len(rows)).sqrt()
-        # A sum of logarithms, since a long product of rectangles would widen without bound.
-        logarithm = sum((acb(complex(pivot)).log() for pivot in upper.diagonal()), acb(0))
-        spread = arb(0, nuclear.expm1().upper()) if nuclear.is_finite() else arb.nan()
-        return _sign(rows) * logarithm.exp() / (1 + acb(spread, spread))
+        size = arb(inverse_bound) * arb(frobenius_bound(residual))
+        if not size < 1:
+            return acb(arb.nan(), arb.nan())
+        trace = arb(float(above(residual.rearranged(np.diagonal).abs_upper().sum(), len(rows))))
+        trace += size * arb(frobenius_bound(matrix - BallArray.identity(len(rows))))
+        spread = arb(0, (trace.min(size * arb(len(rows)).sqrt()) + size * size / (2 * (1 - size))).upper())
+        pivots = [*upper.diagonal(), _sign(rows)]
+        return sum((acb(complex(pivot)).log() for pivot in pivots), acb(spread, spread))
 
 
 def _sign(permutation: np.ndarray) -> int:

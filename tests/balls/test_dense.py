@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from certres.balls import dense_norms as norms
 from certres.balls.dense import LARGEST_SIZE, BallArray, above, below, float_above, float_below, require_size
-from certres.balls.dense_solve import determinant, inverse, solve
+from certres.balls.dense_solve import inverse, log_determinant, solve
 from certres.balls.exact import precision
 from certres.errors import InputError
 
@@ -150,14 +150,16 @@ def test_solves_and_determinants_contain_arb(seed, radius):
         x, y = member(rng, a), member(rng, b)
         assert holds(solve(a, b), x.solve(y)) and holds(inverse(a), x.inv())
         assert solve(a, b[:, 0]).rad.max() < 1e-12 + 100 * radius
-        value = determinant(a, norms.inverse_norm(a)[1])
+        value = log_determinant(a, norms.inverse_norm(a)[1]).exp()
         assert value.contains(x.det()) and value.rad() < abs(value) * (1e-11 + 100 * radius)
 
 
 def test_solve_and_determinant_cover_the_worst_member():
     matrix = BallArray(np.eye(4), np.eye(4) / 100)
     assert 1 / 0.99 - 1 <= solve(matrix, BallArray(np.eye(4)[0])).rad[0] < 0.0102
-    assert determinant(matrix, 1 / 0.99).contains(arb("1.01") ** 4)
+    value = log_determinant(matrix, 1 / 0.99)
+    assert value.contains(4 * arb("0.99").log()) and value.real.rad() < 0.041
+    assert log_determinant(BallArray(np.eye(4) / 10, np.eye(4) / 1000), 1 / 0.099).contains(4 * arb("0.099").log())
 
 
 def test_refusal_gives_the_memory():
