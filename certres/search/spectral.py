@@ -1,0 +1,37 @@
+"""The search of the spectral method: a survey of the region, then smaller discs. It chooses all sizes itself."""
+
+from contextlib import suppress
+
+from certres import work
+from certres.findings import Findings
+from certres.problem import Problem
+from certres.search.spectral_cover import cover
+from certres.search.spectral_levels import Ladder
+from certres.search.spectral_sharpen import Sharpening
+from certres.search.spectral_survey import Survey
+from certres.spectral.counts import METHOD, Area
+from certres.spectral.evidence import Evidence
+from certres.spectral.potential import field_of
+
+_SURVEY_SHARE = 0.6
+
+
+def search(problem: Problem, areas: list[Area]) -> Findings:
+    field = field_of(problem)
+    try:
+        ladder = Ladder(field)
+    except work.OutOfTime:
+        return Findings()
+    boxes, gaps = cover(areas, ladder.radius, ladder.reach, ladder.prover.has_sheets)
+    survey = Survey(ladder)
+    sharpening = Sharpening(ladder, survey.discs, areas, problem.digits)
+    with suppress(work.OutOfTime):
+        work.report(0.0, "modelling the potential")
+        survey.run(boxes, _SURVEY_SHARE)
+        sharpening.run(_SURVEY_SHARE)
+    evidence = Evidence(ladder.prover.meshes, areas, survey.pieces, list(survey.discs))
+    findings = ladder.prover.findings(areas, evidence.pieces, evidence.discs)
+    findings.gaps = gaps + survey.gaps
+    findings.notes = sharpening.notes()
+    findings.evidence[METHOD] = evidence.to_json()
+    return findings

@@ -1,0 +1,178 @@
+"""The spectral method's first pass: count the poles box by box, and put a disc round each."""
+
+import heapq
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from certres import work
+from certres.findings import Gap
+from certres.geometry.shapes import Box, Disc
+from certres.search import spectral_cover as cover
+from certres.search import spectral_zeros as guesses
+from certres.search.spectral_levels import Ladder, Stopped
+from certres.spectral.counts import Area, Count, Level, Patch, Piece
+from certres.spectral.galerkin import Unproved
+
+_MOST_HALVINGS = 4
+_SALVAGE_DEPTH = 2
+# In the units of Ladder.cost: what may be spent on boxes that failed at their first level.
+_ALLOWANCE = 150
+# Past this, a higher degree that did not lower the excess shows that rounding errors are in the way.
+_HOPELESS_EXCESS = 100
+
+
+@dataclass(frozen=True, order=True)
+class _Task:
+    level: Level
+    distance: float
+    box: Box
+    sheet: int
+    halvings: int = 0
+    excess: float = 0.0
+
+
+class Survey:
+    """`discs` maps each proved disc to the widths that its causes account for. No two overlap."""
+
+    def __init__(self, ladder: Ladder) -> None:
+        self.ladder, self.prover = ladder, ladder.prover
+        self.pieces: list[Piece] = []
+        self.gaps: list[Gap] = []
+        self.discs: dict[Count[Disc], dict[str, float]] = {}
+        self._spent = 0.0
+        self._patches: list[Patch] = []
+        self._strays: list[tuple[complex, Patch]] = []
+
+    def run(self, boxes: list[Area], share: float) -> None:
+        """Low levels go first, so that the matrices of each are built once. `share` is this pass's part of the job."""
+        tasks = []
+        for box, sheet in boxes:
+            patch = cover.around(box)
+            try:
+                level = self.ladder.first(abs(patch.point) + float(patch.radius))
+                tasks.append(_Task(level, abs(patch.point), box, sheet))
+            except Stopped as stop:
+                self._leave(box, sheet, stop)
+        heapq.heapify(tasks)
+        done = 0
+        while tasks:
+            task = heapq.heappop(tasks)
+            work.report(share * done / (done + len(tasks) + 1), f"counting poles at degree {task.level.degree}")
+            for more in self._attempt(task):
+                heapq.heappush(tasks, more)
+            done += 1
+
+    def _attempt(self, task: _Task) -> list[_Task]:
+        self._patches, self._strays = [], []
+        try:
+            counts = tuple(self._account(part, task) for part in self.prover.parts(task.box))
+            self.pieces.append(Piece(task.box, task.sheet, counts))
+        except Unproved as failure:
+            try:
+                return self._retries(task, failure)
+            except Stopped as stop:
+                self._enclose_strays()
+                self._salvage(task.box, task.sheet, stop, _SALVAGE_DEPTH if failure.excess < 1e4 else 0)
+        return []
+
+    def _retries(self, task: _Task, failure: Unproved) -> list[_Task]:
+        if failure.cause in ("series", "size") and task.halvings < _MOST_HALVINGS:
+            more = [replace(task, box=half, halvings=task.halvings + 1) for half in cover.halved(task.box)]
+        else:
+            stalled = failure.cause == "modes" and _HOPELESS_EXCESS < task.excess < failure.excess
+            level = self.ladder.raised(task.level, "series" if stalled else failure.cause)
+            more = [replace(task, level=level, excess=failure.excess if failure.cause == "modes" else 0.0)]
+        self._spent += sum(self.ladder.cost(one.level) for one in more)
+        if self._spent > _ALLOWANCE:
+            raise Stopped("size-limit", "it has used up its allowance of work on hard boxes; try a smaller region")
+        return more
+
+    def _account(self, part: Box, task: _Task) -> Count[Box]:
+        """A box round the part whose poles are all in proved discs."""
+        outer = cover.grown(part, task.box)
+        for _ in range(3):
+            disc = cover.around(outer)
+            if self.prover.has_sheets and disc.radius > 0.8 * abs(disc.point):
+                raise Unproved("series")
+            start = Patch(task.level, Disc(*part.centre, disc.radius), task.sheet)
+            patch = Patch(task.level, disc, self.prover.sheet_at(start, (disc.re, disc.im)))
+            count = self._box_count(patch, outer)
+            with suppress(Unproved):
+                if count and self._is_accounted(count):
+                    return count
+            self._enclose(patch, outer)
+            if count := self._box_count(patch, outer):
+                if self._is_accounted(count):
+                    return count
+                break
+            outer = cover.past(outer, self._discs_over(patch))
+        errors = self.prover.pencil(patch).errors
+        raise Unproved(max(errors, key=lambda cause: errors[cause].sum()))
+
+    def _box_count(self, patch: Patch, box: Box) -> Count[Box] | None:
+        """The box, moved clear of the known discs, if it still fits in the patch."""
+        outer = cover.past(box, self._discs_over(patch))
+        inner = replace(patch.disc, radius=patch.disc.radius * 99 / 100)
+        return Count(patch, outer) if inner.contains(outer) else None
+
+    def _is_accounted(self, count: Count[Box]) -> bool:
+        self.prover.pencil(count.patch)
+        self._patches.append(count.patch)
+        self.prover.count(count)
+        return self.prover.is_accounted(count, list(self.discs))
+
+    def _discs_over(self, patch: Patch) -> list[Disc]:
+        return [one.shape for one in self.discs if self.prover.lies_over(one, patch)]
+
+    def _enclose(self, patch: Patch, near: Box) -> None:
+        """Prove discs round the patch's zeros, unless they are far from the box or have discs already."""
+        pencil = self.prover.pencil(patch)
+        found, strays = guesses.discs(pencil, guesses.zeros(pencil))
+        self._strays += [(z, patch) for z in strays]
+        for disc, widths in found:
+            count = Count(patch, disc)
+            wanted = replace(disc, radius=2 * disc.radius + patch.disc.radius / 50).meets(near)
+            if wanted and not any(self.prover.overlap(count, other) for other in self.discs):
+                with suppress(Unproved):
+                    if self.prover.count(count):
+                        self.discs[count] = widths
+
+    def _enclose_strays(self) -> None:
+        """A disc that was too wide for the edge of one patch may fit in the middle of another."""
+        tried: list[Disc] = []
+        for z, beside in self._strays[:]:
+            radius = cover.LARGEST_PATCH / self.ladder.radius
+            disc = guesses.rounded(z, min(radius, cover.BRANCH_RATIO * abs(z)) if self.prover.has_sheets else radius)
+            covered = (*self._discs_over(beside), *(replace(one, radius=one.radius / 4) for one in tried))
+            if len(tried) < 3 and not any(one.holds(disc.re, disc.im) for one in covered):
+                tried.append(disc)
+                with suppress(Unproved):
+                    patch = Patch(beside.level, disc, self.prover.sheet_at(beside, (disc.re, disc.im)))
+                    self._enclose(patch, beside.disc.bounds())
+                    self._patches.append(patch)
+
+    def _salvage(self, box: Box, sheet: int, stop: Stopped, depth: int) -> None:
+        """Clear what can be cleared of a box that failed, with the patches at hand."""
+        counts = [self._count_at_hand(part, box, sheet) for part in self.prover.parts(box)]
+        if all(counts):
+            self.pieces.append(Piece(box, sheet, tuple(count for count in counts if count)))
+        elif depth and self._patches:
+            first_gap, first_piece = len(self.gaps), len(self.pieces)
+            for third in box.thirds():
+                self._salvage(third, sheet, stop, depth - 1)
+            if len(self.pieces) == first_piece:
+                del self.gaps[first_gap:]
+                self._leave(box, sheet, stop)
+        else:
+            self._leave(box, sheet, stop)
+
+    def _count_at_hand(self, part: Box, box: Box, sheet: int) -> Count[Box] | None:
+        for patch in dict.fromkeys(self._patches):
+            count = self._box_count(patch, cover.grown(part, box))
+            with suppress(Unproved):
+                if count and self.prover.sheet_at(patch, part.centre) == sheet and self._is_accounted(count):
+                    return count
+        return None
+
+    def _leave(self, box: Box, sheet: int, stop: Stopped) -> None:
+        self.gaps.append(Gap(box, stop.reason, f"the spectral method stopped because {stop.detail}", sheet))

@@ -1,0 +1,87 @@
+"""The potential on the polynomials of one degree, and bounds of all that they omit (proofs/spectral.md, section 3)."""
+
+import numpy as np
+from flint import arb
+
+from certres import work
+from certres.balls.dense import BallArray, above, quiet
+from certres.balls.dense_norms import norm_bound
+from certres.spectral import assembly, quadrature
+from certres.spectral.basis import basis
+from certres.spectral.models import Models
+from certres.spectral.potential import Potential
+
+
+class Unproved(Exception):
+    """A hypothesis could not be proved.
+
+    The `cause` is the omitted "modes", the error in the "potential", the "series" in z with its rounding errors, or
+    the "size" of the reduced matrix. `excess` is roughly the factor by which an error is too large, or 0 if unknown.
+    """
+
+    def __init__(self, cause: str, excess: float = 0.0) -> None:
+        super().__init__(cause)
+        self.cause, self.excess = cause, excess
+
+
+class Galerkin:
+    """q = p + e, where p is piecewise polynomial and |e| <= delta, which is constant on each cell.
+
+    `potential`, `square` and `doubt` are the matrices of p, of a function that is at least |p|^2, and of delta, in the
+    orthonormal polynomials. Names that end in `form` are matrices in the energy basis.
+    """
+
+    @quiet
+    def __init__(self, source: Potential, cells: np.ndarray, models: Models, degree: int) -> None:
+        if not np.isfinite(models.error + models.norm()).all():
+            raise Unproved("potential")
+        self.source, self.basis = source, basis(source.dimension, degree)
+        p = models.polynomials()
+        parts = [_majorant((p * p.conj()).real()), p.constant(BallArray(models.error)).coefficients]
+        parts += [p.coefficients.real, p.coefficients.imag] if p.coefficients.imag.any() else [p.coefficients.real]
+        weights = quadrature.weights(source.axes, cells, p.terms, np.array(parts), assembly.band(self.basis))
+        self.square, self.doubt, real, *imaginary = assembly.matrices(self.basis, source.field.shape, weights)
+        self.potential = real + imaginary[0] * 1j if imaginary else real
+        self.deepest = max(0.0, -float(p.ends()[0].min()))
+        self.largest_doubt = float(models.error.max())
+
+        work.check()
+        unit = BallArray.identity(len(self.basis.labels))
+        self.potential_form, self.mass_form = self.basis.form(self.potential), self.basis.form(unit)
+        doubt_form = self.basis.form(self.doubt)
+        self.doubt_norm = norm_bound(doubt_form)
+        self.floor_form = unit + BallArray(self.potential_form.mid.real, self.potential_form.rad) - 2 * doubt_form
+        work.check()
+        image = self.basis.test(self.potential.T).T
+        leak = self.basis.form(self.square) - image.adjoint() @ image
+        self.coupling = float(above(norm_bound(image[self.basis.top]) + 2 * above(np.sqrt(norm_bound(leak))), 2))
+        self.mass_coupling = norm_bound(self.basis.expand(unit)[self.basis.top])
+
+    def smallness(self) -> arb:
+        """The s of Lemma 3: an omitted function has an L^2 norm of at most 2s times its energy norm."""
+        return 1 / arb(2 * self.basis.degree + self.basis.dimension - 2)
+
+    @quiet
+    def omitted(self, functions: BallArray, images: BallArray, residuals: BallArray) -> np.ndarray:
+        """Bounds, over s, of what the omitted modes see of f = p u + v, for polynomials u and v (Lemma 4).
+
+        The arguments hold the L^2 coordinates of u, of the projection of p u and of that of f, column by column.
+        """
+        outside = quadratic_form(self.square, functions) - (images.conj() * images).sum(axis=0)
+        return above(lengths(residuals[self.basis.top]) + 2 * above(np.sqrt(outside.abs_upper())), 2)
+
+
+def quadratic_form(matrix: BallArray, columns: BallArray) -> BallArray:
+    return (columns.conj() * (matrix @ columns)).sum(axis=0)
+
+
+def lengths(columns: BallArray) -> np.ndarray:
+    sizes = columns.abs_upper()
+    return above(np.sqrt(above((sizes * sizes).sum(axis=0), len(sizes) + 1)))
+
+
+def _majorant(models: Models) -> np.ndarray:
+    """The coefficients of polynomials that are at least the real function."""
+    coefficients = models.coefficients.copy()
+    coefficients[0] = np.nextafter(coefficients[0] + models.error, np.inf)
+    return coefficients

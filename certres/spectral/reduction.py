@@ -1,0 +1,210 @@
+"""From the operator to a small matrix polynomial with the same zeros, on one disc (proofs/spectral.md, Theorem 7).
+
+A series is an array whose first index is the power of t, where R z = centre + radius t and |t| <= 1. Remainders sit in
+the radius of the constant term: sums and products of series stay valid for each t on its own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from flint import acb, arb
+
+from certres import work
+from certres.balls.dense import BallArray, above, float_above, quiet
+from certres.balls.dense_norms import eigenvalue_floor
+from certres.balls.exact import precision, real_ball
+from certres.geometry.shapes import Disc
+from certres.spectral.boundary import TERMS, Boundary, boundary
+from certres.spectral.galerkin import Galerkin, Unproved, lengths, quadratic_form
+
+MOST_MODES = 200
+_FLOOR = 0.5
+# The lift is chosen for a disc this much wider, so that the series converge fast.
+_OVERSHOOT = 3
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """The poles in the disc are the zeros of det S(t), with their multiplicities, for a holomorphic matrix S.
+
+    Entry by entry, S(t) is within the sum of `errors` of the polynomial with these coefficients, for |t| <= 1.
+    The errors are named as the causes in `Unproved`.
+    """
+
+    disc: Disc
+    sheet: int
+    coefficients: np.ndarray
+    errors: dict[str, np.ndarray]
+
+    @property
+    def error(self) -> np.ndarray:
+        return above(sum(self.errors.values()), len(self.errors))
+
+
+@quiet
+def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
+    """The disc's centre lies on the sheet. Raises Unproved if the degree or the mesh is too coarse."""
+    work.check()
+    with precision(128):
+        scale = galerkin.source.radius()
+        centre, radius = disc.centre() * scale, real_ball(disc.radius) * scale
+        edge = boundary(galerkin.basis, centre, radius, sheet)
+        energy = BallArray.from_balls([centre * centre, 2 * centre * radius, acb(radius * radius)])
+        lift, coercivity = _lift(galerkin, edge, energy)
+        basis = galerkin.basis
+        wild = basis.harmonic[~edge.is_tame[basis.momenta[basis.harmonic]]]
+        if lift.shape[1] + len(wild) > MOST_MODES:
+            raise Unproved("size")
+        forcing = np.column_stack([lift, np.arange(len(lift))[:, None] == wild])
+        solution = _guess_solution(galerkin, edge, energy, lift, forcing)
+        errors = _response_errors(galerkin, edge, energy, lift, forcing, solution, coercivity)
+
+    def rows(series: BallArray) -> BallArray:
+        return BallArray.block(
+            [BallArray(np.repeat(np.eye(TERMS, 1), lift.shape[1], 1)), series[:, basis.momenta[wild]]]
+        )
+
+    numerator, denominator = rows(edge.numerator)[:, :, None], rows(edge.denominator)[:, :, None]
+    series = _minus(denominator * np.eye(forcing.shape[1]), _times(numerator, forcing.T @ BallArray(solution)))
+    errors = {cause: above(_bound(numerator) * error) for cause, error in errors.items()}
+    errors["series"] = above(errors["series"] + _bound(series[TERMS:]) + series.rad[:TERMS].sum(axis=0), TERMS + 2)
+    return Pencil(disc, sheet, series.mid[:TERMS].astype(complex), errors)
+
+
+def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.ndarray, arb]:
+    """Columns V and a number gamma > 0 with Re T(z) + V V^T >= gamma on the whole space, for z in the disc."""
+    from scipy.linalg import eigh
+
+    basis, s = galerkin.basis, galerkin.smallness()
+    highest = float(_real_part_above(energy))
+    in_tail = 4 * s * s * (arb(galerkin.deepest) + max(0.0, highest))
+    blur = 8 * s * s * galerkin.largest_doubt
+    omitted = 1 - edge.beyond - in_tail - blur
+    coupling = s * (galerkin.coupling + arb(float(_bound(energy))) * galerkin.mass_coupling)
+
+    def least(kept: arb) -> arb:
+        return (kept + omitted) / 2 - (abs(kept - omitted) * abs(kept - omitted) / 4 + coupling * coupling).sqrt()
+
+    if not least(arb(_FLOOR)) > _FLOOR / 8:
+        raise Unproved("potential" if blur > in_tail else "modes")
+    diagonal = _on_harmonics(galerkin, _real_part_above(edge.tame))
+    floor = galerkin.floor_form - galerkin.mass_form * highest - np.diag(diagonal)
+    swing = _bound(energy[1:]) * galerkin.mass_form.mid + np.diag(_on_harmonics(galerkin, _bound(edge.tame[1:])))
+    if not floor.is_finite():
+        raise Unproved("potential")
+    work.check()
+    values, vectors = eigh(floor.mid - (_OVERSHOOT - 1) * swing, subset_by_value=(-np.inf, 1.01 * _FLOOR))
+    lift = vectors * np.sqrt(1 - values)
+    work.check()
+    kept = eigenvalue_floor(floor + BallArray(lift) @ lift.T, _FLOOR)
+    if not (kept > 0 and least(arb(kept)) > 0):
+        raise Unproved("series")
+    return lift, least(arb(kept)).lower()
+
+
+def _guess_solution(
+    galerkin: Galerkin, edge: Boundary, energy: BallArray, lift: np.ndarray, forcing: np.ndarray
+) -> np.ndarray:
+    """A series X with (T + V V^T) X near the forcing. Nothing about it is assumed."""
+    from scipy.linalg import lu_factor, lu_solve
+    from scipy.sparse import csr_array
+
+    work.check()
+    tame = _on_harmonics(galerkin, edge.tame.mid)
+    matrix = galerkin.potential_form.mid - energy.mid[0] * galerkin.mass_form.mid + lift @ lift.T + np.diag(1 - tame[0])
+    factors, mass = lu_factor(matrix, check_finite=False), csr_array(galerkin.mass_form.mid)
+    solution = np.zeros((TERMS, *forcing.shape), dtype=complex)
+    solution[0] = lu_solve(factors, forcing, check_finite=False)
+    for power in range(1, TERMS):
+        right = np.einsum("jn,jnk->nk", tame[power:0:-1], solution[:power])
+        right += mass @ sum(energy.mid[j] * solution[power - j] for j in (1, 2) if j <= power)
+        solution[power] = lu_solve(factors, right, check_finite=False)
+        if not abs(solution[power]).max() > 1e-14:
+            return solution[: power + 1]
+    return solution
+
+
+def _response_errors(
+    galerkin: Galerkin,
+    edge: Boundary,
+    energy: BallArray,
+    lift: np.ndarray,
+    forcing: np.ndarray,
+    solution: np.ndarray,
+    coercivity: arb,
+) -> dict[str, np.ndarray]:
+    """Bounds whose sum is at least |U^T (T + V V^T)^-1 U - U^T X|, for the forcing U and the series X."""
+    basis, (terms, size, modes) = galerkin.basis, solution.shape
+    work.check()
+    x = BallArray(solution)
+    functions = basis.expand(x)
+
+    def flat(series: BallArray) -> BallArray:
+        return series[:terms].rearranged(lambda a: a.transpose(1, 0, 2).reshape(size, -1))
+
+    def summed(bounds: np.ndarray) -> np.ndarray:
+        return above(bounds.reshape(-1, modes).sum(axis=0), terms + 2)
+
+    images = galerkin.potential @ flat(functions)
+    sources = _minus(
+        images.rearranged(lambda a: a.reshape(size, terms, modes).transpose(1, 0, 2)),
+        _times(energy[:, None, None], functions),
+    )
+    work.check()
+    interior = _minus(_minus(BallArray(forcing[None]), x + lift @ (lift.T @ x)), basis.test(sources))
+    residual = _bound(interior)
+    rows = basis.harmonic
+    residual[rows] = _bound(_minus(interior[:, rows], _times(-edge.tame[:, basis.momenta[rows], None], x[:, rows])))
+    work.check()
+    s = galerkin.smallness()
+    late = [lengths(sources[power, basis.top]) for power in (terms, terms + 1)]
+    omitted = summed(np.concatenate([galerkin.omitted(flat(functions), images, flat(sources)), *late]))
+    doubt = summed(above(np.sqrt(quadratic_form(galerkin.doubt, flat(functions)).abs_upper())))
+
+    # The square of a sum of three vectors is split in two steps, which keeps the causes apart and loses nothing.
+    weight = float_above(1 / coercivity)
+    blur = float_above((galerkin.doubt_norm + 4 * s * s * galerkin.largest_doubt).sqrt())
+    series, tail, rough = lengths(BallArray(residual)), above(float_above(s) * omitted), above(blur * doubt)
+    exact = above(series + tail)
+    return {
+        "series": above(_bound(x).T @ residual + weight * _cross(series, tail), size + 2),
+        "modes": above(weight * above(np.outer(tail, tail))),
+        "potential": above(np.outer(doubt, doubt) + weight * _cross(rough, exact), 2),
+    }
+
+
+def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Bounds (a + b)(a + b)^T - b b^T."""
+    return above(np.outer(a, a) + np.outer(a, b) + np.outer(b, a), 3)
+
+
+def _on_harmonics(galerkin: Galerkin, by_momentum: np.ndarray) -> np.ndarray:
+    """Spread the last index, l, over the harmonic basis functions, with zeros for the others."""
+    basis = galerkin.basis
+    return np.where(basis.momenta == basis.degrees, by_momentum[..., basis.momenta], 0)
+
+
+def _bound(series: BallArray) -> np.ndarray:
+    return above(series.abs_upper().sum(axis=0), series.shape[0])
+
+
+def _real_part_above(series: BallArray) -> np.ndarray:
+    return np.nextafter(series.mid[0].real + above(series.rad[0] + _bound(series[1:])), np.inf)
+
+
+def _padded(series: BallArray, before: int, after: int) -> BallArray:
+    return series.rearranged(lambda a: np.pad(a, [(before, after), *[(0, 0)] * (a.ndim - 1)]))
+
+
+def _minus(a: BallArray, b: BallArray) -> BallArray:
+    terms = max(a.shape[0], b.shape[0])
+    return _padded(a, 0, terms - a.shape[0]) - _padded(b, 0, terms - b.shape[0])
+
+
+def _times(factors: BallArray, series: BallArray) -> BallArray:
+    """The product of a series [power, row or 1, 1] and a series [power, row, column]."""
+    count, terms = factors.shape[0], series.shape[0]
+    shifts = np.arange(count + terms - 1)[:, None] - np.arange(terms)
+    padded = _padded(factors[:, :, 0], 0, terms)
+    toeplitz = padded[shifts].rearranged(lambda a: a.transpose(2, 0, 1))
+    return (toeplitz @ series.rearranged(lambda a: a.swapaxes(0, 1))).rearranged(lambda a: a.swapaxes(0, 1))
