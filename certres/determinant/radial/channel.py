@@ -1,23 +1,27 @@
 """The Jost function of one angular momentum (proofs/radial-jost-function.md)."""
 
-from flint import arb
+from fractions import Fraction
 
-from certres.balls.exact import precision, real_ball
-from certres.balls.taylor import TaylorModel
+from flint import acb_poly, arb
+
+from certres.balls.exact import complex_ball, precision, real_ball, round_up, upper
+from certres.balls.taylor import TaylorModel, moduli
 from certres.determinant.channel import Channel, Patch
-from certres.determinant.energies import Energies, OutOfReach
+from certres.determinant.energies import Energies, OutOfReach, working_bits
 from certres.determinant.facts import Area
 from certres.determinant.paths import is_rough
-from certres.determinant.perturbation import State, Stretch, slack, stretches
-from certres.determinant.propagator import Jump, dot, product, segment_bits
-from certres.determinant.radial.barrier import Barrier
+from certres.determinant.perturbation import State
+from certres.determinant.propagator import segment_bits
 from certres.determinant.radial.cutoff import Cutoff
 from certres.determinant.radial.harmonics import bessel_order, harmonic_count
+from certres.determinant.radial.interior import Interior
 from certres.determinant.radial.layers import Layers
 from certres.determinant.radial.outgoing import outgoing_wave
-from certres.determinant.radial.regular import RadialEquation
+from certres.determinant.radial.rounding import Pair
+from certres.determinant.radial.threshold import hankel_ratio
 from certres.formula import Formula
 from certres.geometry.shapes import Box, Disc
+from certres.potentials.cache import Cache
 from certres.potentials.places import ball, rough
 from certres.potentials.profile import Profile
 
@@ -49,7 +53,7 @@ class RadialChannel(Channel):
 
     def __init__(self, profile: Profile, dimension: int, angular_momentum: int, cutoff: Cutoff, blurred: bool) -> None:
         assert profile.support[1] is not None
-        self._profile, self._cutoff = profile, cutoff
+        self._profile, self._cutoff, self._cache = profile, cutoff, Cache()
         self._edge: Formula = profile.support[1]
         self._order = bessel_order(dimension, angular_momentum)
         self.angular_momentum = angular_momentum
@@ -58,49 +62,44 @@ class RadialChannel(Channel):
         self.real, self.blurred, self.branch_point = profile.is_real, blurred, dimension % 2 == 0
 
     def clears(self, box: Box, sheet: int) -> bool:
-        return self._profile.is_zero or self._cutoff.clears(self.angular_momentum, box, sheet)
+        if self._profile.is_zero or self._cutoff.clears(self.angular_momentum, box, sheet):
+            return True
+        return self.branch_point and self._clears_near_zero(box, sheet)
 
     def patch(self, domain: Disc, bits: int) -> Patch:
-        energies, layers = Energies(domain, bits), Layers(self._profile, segment_bits(bits))
-        equation = RadialEquation(real_ball(self._order), layers.power, energies)
-        near: list[Stretch] = []
-        if self._profile.is_uncertain:
-            start, near = _uncertain_path(equation, layers)
-            regular = [dot(row, start).trimmed(bits) for row in product((part.matrix for part in near), bits)]
-        else:
-            regular = _regular_at_edge(equation, layers)
+        interior = Interior(self._profile, real_ball(self._order), Energies(domain, bits))
 
         def model(disc: Disc, sheet: int) -> TaylorModel | None:
-            if (mu := energies.on(disc)) is None or (outgoing := self._outgoing(disc, sheet, bits)) is None:
+            if (mu := interior.energies.on(disc)) is None:
                 return None
-            u, slope = (part.composed(mu).trimmed(bits) for part in regular)
-            jost = slope * outgoing[0] - u * outgoing[1]
-            if near:
-                inner = [part.composed(mu).trimmed(bits) for part in start]
-                jost = jost.widened(slack(near, mu, inner, outgoing, bits)[0].upper().sqrt())
-            return jost.trimmed(bits)
+            wave = outgoing_wave(self._order, self._edge, disc, sheet, bits)
+            return None if wave is None else interior.wronskian(mu, self._at_edge(wave))
 
         return model
 
-    def _outgoing(self, disc: Disc, sheet: int, bits: int) -> State | None:
+    def _at_edge(self, wave: Pair) -> State:
         """sqrt(r) H_nu(z r) and its derivative at the edge, up to a common factor."""
-        if (pair := outgoing_wave(self._order, self._edge, disc, sheet, bits)) is None:
+        return [wave[0], (wave[0] * (real_ball(self._order) + arb(1) / 2) - wave[1]) * (1 / ball(self._edge))]
+
+    def _clears_near_zero(self, box: Box, sheet: int) -> bool:
+        """Whether the Wronskian stays away from 0 when the outgoing wave is enclosed on the whole box."""
+        reach = round_up(1 / Fraction(self.length))
+        if box.holds(0, 0) or not Disc(Fraction(0), Fraction(0), reach).contains(box):
+            return False
+        with precision(working_bits(_PROBE_BITS)):
+            ratio = hankel_ratio(int(self._order), ball(self._edge), box, sheet)
+            if not ratio.is_finite() or (interior := self._cache.get("near 0", lambda: self._near_zero(reach))) is None:
+                return False
+            mu = interior.energies.on(Disc(*box.centre, round_up(upper(abs(box.ball() - complex_ball(*box.centre))))))
+            if mu is None:
+                return False
+            wave = TaylorModel(acb_poly([ratio.mid()]), (ratio - ratio.mid()).abs_upper()), TaylorModel.constant(1)
+            wronskian = interior.wronskian(mu, self._at_edge(wave))
+            return bool(abs(wronskian.poly[0]) > sum(moduli(wronskian.poly)[1:], wronskian.error))
+
+    def _near_zero(self, reach: Fraction) -> Interior | None:
+        energies = Energies(Disc(Fraction(0), Fraction(0), 3 * reach * reach), _PROBE_BITS)
+        try:
+            return Interior(self._profile, real_ball(self._order), energies)
+        except OutOfReach:
             return None
-        return [pair[0], (pair[0] * (real_ball(self._order) + arb(1) / 2) - pair[1]) * (1 / ball(self._edge))]
-
-
-def _regular_at_edge(equation: RadialEquation, layers: Layers) -> State:
-    if len(layers.segments) > 2:
-        barrier = Barrier(layers, equation.nu, equation.energies)
-        if (state := equation.through(barrier)) is not None:
-            return equation.onward(state, barrier.outer)
-    return equation.from_origin(layers.path)
-
-
-def _uncertain_path(equation: RadialEquation, layers: Layers) -> tuple[State, list[Stretch]]:
-    """The regular solution at the barrier's radius, and the stretches from there, led by a shell for all within it."""
-    barrier = Barrier(layers, equation.nu, equation.energies)
-    change = max(layers.deviation(segment) for segment in barrier.inner)
-    path = [Jump(arb(0), barrier.shell_strength(change, barrier.radius)), *equation.effective(barrier.outer)]
-    start = equation.through(barrier) or equation.from_origin(barrier.inner)
-    return start, stretches(path, layers.deviation_of_q, equation.energies)

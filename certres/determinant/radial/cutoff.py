@@ -71,7 +71,9 @@ class Cutoff:
                 outside = decay_floor(order, *far, turns)
                 if outside is None:
                     return False
-                inside = self._growth_floor(real_ball(order), real_ball(re**2 - max(half.low, -half.high, 0) ** 2))
+                inside = self._growth_floor(
+                    real_ball(order), real_ball(re**2 - max(half.low, -half.high, Fraction(0)) ** 2)
+                )
                 if inside is None or not inside + outside > 0:
                     return False
         return True

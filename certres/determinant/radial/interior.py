@@ -1,0 +1,55 @@
+"""One channel's regular solution over the whole support, and its Wronskian with a wave from outside."""
+
+from flint import acb_poly, arb
+
+from certres.balls.taylor import TaylorModel
+from certres.determinant.energies import Energies
+from certres.determinant.perturbation import State, Stretch, slack, stretches
+from certres.determinant.propagator import Jump, dot, product, segment_bits
+from certres.determinant.radial.barrier import Barrier
+from certres.determinant.radial.layers import Layers
+from certres.determinant.radial.regular import RadialEquation
+from certres.potentials.profile import Profile
+
+
+class Interior:
+    """The costly work of a patch, done once for all its energies."""
+
+    def __init__(self, profile: Profile, nu: arb, energies: Energies) -> None:
+        self.energies = energies
+        layers = Layers(profile, segment_bits(energies.bits))
+        equation = RadialEquation(nu, layers.power, energies)
+        self._stretches: list[Stretch] = []
+        if profile.is_uncertain:
+            self._start, self._stretches = _uncertain_path(equation, layers)
+            whole = product((stretch.matrix for stretch in self._stretches), energies.bits)
+            self._end = [dot(row, self._start).trimmed(energies.bits) for row in whole]
+        else:
+            self._end = _state_at_edge(equation, layers)
+
+    def wronskian(self, mu: acb_poly, outside: State) -> TaylorModel:
+        """u' v - u v' for (v, v') at the edge, with the slack for uncertain input. `mu` is from `Energies.on`."""
+        bits = self.energies.bits
+        u, slope = (part.composed(mu).trimmed(bits) for part in self._end)
+        wronskian = slope * outside[0] - u * outside[1]
+        if self._stretches:
+            start = [part.composed(mu).trimmed(bits) for part in self._start]
+            wronskian = wronskian.widened(slack(self._stretches, mu, start, outside, bits)[0].upper().sqrt())
+        return wronskian.trimmed(bits)
+
+
+def _state_at_edge(equation: RadialEquation, layers: Layers) -> State:
+    if len(layers.segments) > 2:
+        barrier = Barrier(layers, equation.nu, equation.energies)
+        if (state := equation.through(barrier)) is not None:
+            return equation.onward(state, barrier.outer)
+    return equation.from_origin(layers.path)
+
+
+def _uncertain_path(equation: RadialEquation, layers: Layers) -> tuple[State, list[Stretch]]:
+    """The regular solution at the barrier's radius, and the stretches from there, led by a shell for all within it."""
+    barrier = Barrier(layers, equation.nu, equation.energies)
+    change = max(layers.deviation(segment) for segment in barrier.inner)
+    path = [Jump(arb(0), barrier.shell_strength(change, barrier.radius)), *equation.effective(barrier.outer)]
+    start = equation.through(barrier) or equation.from_origin(barrier.inner)
+    return start, stretches(path, layers.deviation_of_q, equation.energies)
