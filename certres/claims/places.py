@@ -1,10 +1,8 @@
 """Where the poles of enclosures can lie, sheet by sheet and tile by tile. See proofs/marking.md, Lemmas 2 and 3."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
 from typing import NamedTuple
 
 from certres.findings import Enclosure
@@ -156,14 +154,10 @@ class Locator:
         repeated: set[Place] = set()
         clashes = []
         for places in self.by_tile.values():
-            for one, other in _comparable(places):
-                narrow, wide = (
-                    (one, other) if one.enclosure.disc.radius <= other.enclosure.disc.radius else (other, one)
-                )
+            for pair in _comparable(places):
+                narrow, wide = sorted(pair, key=lambda place: place.enclosure.disc.radius)
                 inner, outer = narrow.enclosure, wide.enclosure
-                if not inner.hull.meets(outer.hull) or not narrow.may_meet_disc(
-                    outer.disc, outer.sheet, self.has_sheets
-                ):
+                if not narrow.may_meet_disc(outer.disc, outer.sheet, self.has_sheets):
                     continue
                 inside = narrow.lies_in_disc(outer.disc, outer.sheet, self.has_sheets)
                 same_channel = inner.angular_momentum == outer.angular_momentum
@@ -177,12 +171,13 @@ class Locator:
 
 
 def _comparable(places: list[Place]) -> Iterator[tuple[Place, Place]]:
-    """The pairs whose channels may have a pole in common, each in the order of the list."""
-    channels = defaultdict(list)
-    for place in places:
-        channels[place.enclosure.angular_momentum].append(place)
-    for group in [places] if None in channels else channels.values():
-        for one, other in combinations(group, 2):
-            pair = one.enclosure.angular_momentum, other.enclosure.angular_momentum
-            if None in pair or pair[0] == pair[1]:
-                yield one, other
+    """The pairs whose hulls meet and whose channels may have a pole in common. Every tile orders a pair alike."""
+    reaching: list[Place] = []
+    for place in sorted(places, key=lambda place: place.enclosure.hull.left):
+        hull, channel = place.enclosure.hull, place.enclosure.angular_momentum
+        reaching = [other for other in reaching if other.enclosure.hull.right >= hull.left]
+        for other in reaching:
+            alike = channel is None or other.enclosure.angular_momentum in (None, channel)
+            if alike and hull.meets(other.enclosure.hull):
+                yield other, place
+        reaching.append(place)

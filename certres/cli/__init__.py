@@ -10,6 +10,8 @@ COMMANDS = {
     "plot": "draw a saved certificate",
     "export": "print a saved certificate, or write its poles as CSV or LaTeX",
     "verify": "prove a saved certificate again",
+    "check": "judge another solver's values against certified poles",
+    "sweep": "certify each value of a parameter, and follow the poles",
 }
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 import re
+from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, NoReturn
 
 from certres.errors import InputError
@@ -22,11 +24,14 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def parse(parser: Parser, words: list[str]) -> argparse.Namespace:
+def parse(parser: Parser, commands: Mapping[str, argparse.ArgumentParser], words: list[str]) -> argparse.Namespace:
     args, unknown = parser.parse_known_args([_shielded(word) for word in _pairs_split(words)])
     if unknown:
-        command = f"{parser.prog} {args.command or ''}".strip()
-        raise InputError(f"unexpected {' '.join(map(_bare, unknown))} (see `{command} --help`)")
+        command = commands.get(args.command, parser)
+        options = re.findall(r"--[a-z-]+", command.format_usage())
+        near = get_close_matches(unknown[0].partition("=")[0], options, 1)
+        advice = f"did you mean {near[0]}?" if near else f"see `{command.prog} --help`"
+        raise InputError(f"unexpected {' '.join(_bare(unknown))} ({advice})")
     return argparse.Namespace(**{name: _bare(value) for name, value in vars(args).items()})
 
 

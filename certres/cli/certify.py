@@ -5,7 +5,7 @@ from typing import Any
 
 from certres.certify import certify
 from certres.cli import common, outputs
-from certres.cli.problem_options import add_problem_options, read_problem
+from certres.cli.problem_options import add_problem_options, is_certificate, read_problem
 
 
 def add_parser(subparsers: Any) -> None:
@@ -18,7 +18,8 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     problem = read_problem(args)
-    outputs.check_output_options(args, args.problem, args.output)
+    renewing = args.output is not None and args.output == args.problem and is_certificate(args.problem)
+    outputs.check_output_options(args, (None if renewing else args.problem, args.problem_table), args.output)
     with common.executor_of(args) as executor:
         certificate = certify(
             problem, time_budget=args.time_budget, jobs=args.jobs, executor=executor, progress=not args.quiet

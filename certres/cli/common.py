@@ -5,7 +5,7 @@ import json
 import math
 import os
 import tempfile
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,13 +41,13 @@ def _seconds(text: str) -> float:
     except ValueError:
         seconds = math.nan
     if not seconds >= 0:
-        raise argparse.ArgumentTypeError(f"expected a number of seconds, at least 0, not {text!r}")
+        raise argparse.ArgumentTypeError(f"expected a number of seconds, at least 0, not {text.strip()!r}")
     return seconds
 
 
 def _count(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 7 and int(text)):
-        raise argparse.ArgumentTypeError(f"expected a whole number, at least 1, not {text!r}")
+        raise argparse.ArgumentTypeError(f"expected a whole number, at least 1, not {text.strip()!r}")
     return int(text)
 
 
@@ -58,7 +58,7 @@ def check_outputs(*paths: str | None, inputs: tuple[str | None, ...] = ()) -> No
         if path is None:
             continue
         target = Path(os.path.realpath(path))
-        if target.is_dir() or path.endswith(("/", os.sep)):
+        if os.path.isdir(target) or path.endswith(("/", os.sep)):
             raise InputError(f"cannot write {path or repr(path)}: it names a folder")
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
             continue
@@ -67,6 +67,8 @@ def check_outputs(*paths: str | None, inputs: tuple[str | None, ...] = ()) -> No
         taken[str(target)] = "another output"
         try:
             tempfile.TemporaryFile(dir=target.parent).close()
+            with suppress(FileNotFoundError):
+                target.stat()  # fails for a name that is too long
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
 

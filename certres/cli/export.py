@@ -16,7 +16,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     certificate = Certificate.load(args.certificate)
-    outputs.check_output_options(args, args.certificate)
+    outputs.check_output_options(args, (args.certificate,))
     outputs.write_outputs(args, certificate)
     outputs.print_certificate(args, certificate)
     return common.DONE

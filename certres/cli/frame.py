@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+from difflib import get_close_matches
 from importlib import import_module
 
 from certres.cli.arguments import Parser, parse
@@ -54,15 +55,13 @@ def _dispatch(commands: dict[str, str], words: list[str]) -> int:
     if module is not None:
         module.add_parser(subparsers)
     elif words and not words[0].startswith("-"):
-        from difflib import get_close_matches
-
         hint = "".join(f" (did you mean {name!r}?)" for name in get_close_matches(words[0], commands, 1))
         raise InputError(f"unknown command {words[0]!r}{hint}; the commands are {', '.join(commands)}")
     else:
         for name, summary in commands.items():
             subparsers.add_parser(name, help=summary)
     try:
-        args = parse(parser, words)
+        args = parse(parser, subparsers.choices, words)
     except SystemExit:  # after --help
         return DONE
     return module.run(args) if module is not None else _without_command(parser, args)

@@ -16,9 +16,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
     return group
 
 
-def check_output_options(args: argparse.Namespace, source: str | None, output: str | None = None) -> None:
+def check_output_options(args: argparse.Namespace, inputs: tuple[str | None, ...], output: str | None = None) -> None:
     check_plot(args.plot)
-    check_outputs(output, args.plot, args.csv, args.latex, inputs=(source,))
+    check_outputs(output, args.plot, args.csv, args.latex, inputs=inputs)
     if args.latex_digits is not None and (args.latex_digits < 1 or args.latex is None):
         raise InputError("--latex-digits takes a whole number, at least 1, and goes with --latex FILE")
 

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -24,10 +25,11 @@ from certres.report.summary import caveat_lines, completeness_line
 _WIDTH = 8.6
 _CHANNEL_COLOURS = INK, BLUE, VERMILION, GREEN, PURPLE, SKY, "#7A4B00"
 _MOST_CAVEATS = 5
+_MOST_SHEETS = 16
 
 
 def draw_overview(claims: Claims, path: str | os.PathLike[str] | None = None) -> Figure:
-    sheets, bounds = claims.region.sheets, claims.region.bounds()
+    sheets, bounds = claims.region.sheets[:_MOST_SHEETS], claims.region.bounds()
     columns = 1 if len(sheets) <= 3 and (len(sheets) == 1 or bounds.width > 2 * bounds.height) else 2
     columns = max(columns, math.isqrt(len(sheets)))
     rows = math.ceil(len(sheets) / columns)
@@ -36,9 +38,9 @@ def draw_overview(claims: Claims, path: str | os.PathLike[str] | None = None) ->
     top = 1.9 if claims.problem.profile or claims.problem.channels else 2.6
     caption = _caption(claims)
     with drawing(max(_WIDTH, 2.8 * columns), top + rows * plane + 0.7 + 0.15 * len(caption), path) as figure:
-        upper, lower = figure.add_gridspec(2, 1, height_ratios=[top, rows * plane])
-        draw_potential(figure.add_subplot(upper), claims.problem)
-        cells = lower.subgridspec(rows, columns)
+        halves = figure.add_gridspec(2, 1, height_ratios=[top, rows * plane])
+        draw_potential(figure.add_subplot(halves[0]), claims.problem)
+        cells = halves[1].subgridspec(rows, columns)
         panels = [figure.add_subplot(cells[k]) for k in range(len(sheets))]
         colour, channel_handles = _channel_colours(claims, figure, panels)
         handles: list[Artist] = []
@@ -60,6 +62,8 @@ def _caption(claims: Claims) -> list[str]:
     if len(caveats) > _MOST_CAVEATS:
         caveats[_MOST_CAVEATS:] = ["The certificate has more notes."]
     sentences = [completeness_line(claims), *caveats]
+    if len(claims.region.sheets) > _MOST_SHEETS:
+        sentences.append(f"Only the first {_MOST_SHEETS} of the {len(claims.region.sheets)} sheets are drawn.")
     return [literal(line) for sentence in sentences for line in textwrap.wrap(sentence, 118, max_lines=3)]
 
 
@@ -76,7 +80,7 @@ def _channel_colours(claims: Claims, figure: Figure, panels: list[Axes]) -> tupl
         # Viridis without its yellow end, which would vanish on the boxes that hold poles.
         ramp = ListedColormap(colormaps["viridis"](range(200)))
         scale = ScalarMappable(Normalize(channels[0], channels[-1]), ramp)
-        colours = {channel: ramp(scale.norm(channel)) for channel in channels}
+        colours = dict(zip(channels, scale.to_rgba(np.array(channels)), strict=True))
         label = r"angular momentum $\ell$"
         figure.colorbar(scale, ax=panels, label=label, ticks=MaxNLocator(integer=True), pad=0.015, aspect=30)
     return lambda pole: colours.get(pole.angular_momentum, INK), handles

@@ -36,6 +36,11 @@ def nearest(value: Fraction, place: int) -> Fraction:
     return round(value / unit) * unit
 
 
+def _last_place(value: Fraction, digits: int) -> int:
+    """The place of the last of that many digits. Rounding can carry 9.99 over to 10.0."""
+    return decimal_exponent(nearest(value, decimal_exponent(value) - digits + 1)) - digits + 1
+
+
 def proved(low: Fraction, high: Fraction, digits: int) -> str:
     """A number of at most `digits` digits, within one unit of its last place of every point of [low, high].
 
@@ -45,11 +50,11 @@ def proved(low: Fraction, high: Fraction, digits: int) -> str:
     if not width:
         if not centre:
             return "0"
-        place = decimal_exponent(centre) - digits + 1
+        place = _last_place(centre, digits)
         return decimal_text(nearest(centre, place), place)
     finest = decimal_exponent(round_up(width, 1) * Fraction(99, 100)) + 1  # the least k with width <= 10^k
     if centre and decimal_exponent(centre) > finest:
-        place = max(finest, decimal_exponent(centre) - digits + 1)
+        place = max(finest, _last_place(centre, digits))
         return decimal_text(nearest(centre, place), place)
     place = decimal_exponent(width / 2) - 1
     rounded = nearest(centre, place) if abs(centre) > width / 8 else Fraction(0)

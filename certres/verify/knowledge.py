@@ -27,6 +27,10 @@ class Knowledge:
         self.channels = claims.problem.angular_momenta
         self.locator = Locator(findings.enclosures, claims.region, self.has_sheets, self.channels)
         self.gaps = findings.gaps
+        self._by_disc = {
+            (place.enclosure.disc, place.enclosure.sheet, place.enclosure.angular_momentum): place
+            for place in self.locator.places
+        }
         self._cleared: dict[tuple[int, int], list[tuple[Box, str]]] = defaultdict(list)
         self._exact = set()
         bounds = self.locator.bounds
@@ -50,18 +54,16 @@ class Knowledge:
     def count_in_disc(self, pole: Pole) -> DiscCount:
         """The flag `crosses_edge` must have been checked."""
         disc, sheet, channel = pole.disc, pole.sheet, pole.angular_momentum
+        if (same := self._by_disc.get((disc, sheet, channel))) is not None:
+            return DiscCount(same.enclosure.multiplicity, same.enclosure.multiplicity, [same], [same])
         near = [
             place
             for place in self.locator.near(sheet_parts(disc, disc.bounds(), sheet, self.has_sheets))
             if channel is None or place.enclosure.angular_momentum in (None, channel)
         ]
         own = [place for place in near if channel in (None, place.enclosure.angular_momentum)]
-        for place in own:
-            one = place.enclosure
-            if (one.disc, one.sheet, one.angular_momentum) == (disc, sheet, channel):
-                return DiscCount(one.multiplicity, one.multiplicity, [place], [place])
         inside = [place for place in own if place.lies_in_disc(disc, sheet, self.has_sheets)]
-        certain = sum(place.enclosure.multiplicity for place in inside if not place.doubtful)
+        certain = 0 if pole.crosses_edge else _total([place for place in inside if not place.doubtful])
         least = max([certain, *(place.enclosure.multiplicity for place in inside)])
         meeting = [place for place in near if place.may_meet_disc(disc, sheet, self.has_sheets)]
         options = [[place] if place in meeting else [] for place in near if self._surrounds(place, pole)]
