@@ -32,6 +32,11 @@ _BOX_KEYS = {
 _REQUIRED = object()
 
 
+def is_certificate(path: str) -> bool:
+    """Whether the file is JSON and not TOML. A pipe can be read only once, so it is judged by its name."""
+    return read_text(path).lstrip().startswith("{") if os.path.isfile(path) else path.lower().endswith(".json")
+
+
 def read_claims(path: str | os.PathLike[str]) -> Claims:
     text = read_text(path)
     with reading(os.fspath(path)):

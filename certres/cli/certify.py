@@ -4,8 +4,9 @@ import argparse
 from typing import Any
 
 from certres.certify import certify
+from certres.claims.reading import is_certificate
 from certres.cli import common, outputs
-from certres.cli.problem_options import add_problem_options, is_certificate, read_problem
+from certres.cli.problem_options import add_problem_options, read_problem
 
 
 def add_parser(subparsers: Any) -> None:

@@ -1,12 +1,10 @@
 """A problem from the command line: a file, options, or a file with options on top."""
 
 import argparse
-import os
 from typing import Any
 
-from certres.claims.reading import read_claims
+from certres.claims.reading import is_certificate, read_claims
 from certres.errors import InputError
-from certres.files.text import read_text
 from certres.problem import Problem
 
 _PAIR = {"nargs": 2, "metavar": ("FROM", "TO")}
@@ -42,8 +40,9 @@ _OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
 _LISTS = ("breaks", "values", "sheets", "angular_momenta")
 
 
-def add_problem_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="a problem file, or a certificate of one")
+def add_problem_options(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    count: dict[str, Any] = {} if required else {"nargs": "?"}
+    parser.add_argument("problem", metavar="PROBLEM", help="a problem file, or a certificate of one", **count)
     for title, options in _OPTIONS.items():
         group = parser.add_argument_group(title)
         for name, settings in options.items():
@@ -58,11 +57,6 @@ def read_problem(args: argparse.Namespace) -> Problem:
         return Problem(**changes)
     problem = read_claims(args.problem).problem if is_certificate(args.problem) else Problem.load(args.problem)
     return problem.replace(**changes) if changes else problem
-
-
-def is_certificate(path: str) -> bool:
-    """Whether the file is JSON and not TOML. A pipe can be read only once, so it is judged by its name."""
-    return read_text(path).lstrip().startswith("{") if os.path.isfile(path) else path.lower().endswith(".json")
 
 
 def problem_changes(args: argparse.Namespace) -> dict[str, Any]:

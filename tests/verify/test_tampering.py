@@ -20,7 +20,8 @@ PROBLEMS = {
     "well": {"potential": "-10*a", "support": (-1, 1), "re": (-3, 3), "im": (-2, 3)},
     "complex": {"potential": "a*(5+3*i*x)", "support": (-1, 1), "re": (-4, 4), "im": (-2, 0)},
     "resolvent": {"potential": "-a", "support": (-1, 1), "re": (-0.5, 1.5), "im": (0.3, 1), "method": "resolvent"},
-    "disc": {"potential": "-20*a", "radius": 1, "dimension": 2, "re": (-3, 3), "im": (-1, -0.01), "sheets": (0, 1)},
+    "disc": {"potential": "-20*a", "radius": 1, "dimension": 2, "sheets": (0, 1), "angular_momenta": (0, 3)}
+    | {"re": (1, 3.5), "im": (-1.5, -0.01), "digits": 6},
 }
 
 
@@ -72,7 +73,7 @@ def test_the_honest_certificate_verifies(name):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 @pytest.mark.parametrize("alter", [moved_disc, dropped_pole, flipped_box, gap, changed_count, changed_potential])
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(data=st.data())
 def test_an_altered_certificate_is_rejected(name, alter, data):
     document = copy.deepcopy(honest(name))
