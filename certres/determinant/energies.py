@@ -20,7 +20,7 @@ class OutOfReach(Exception):
 
 def working_bits(bits: int) -> int:
     """The precision at which models good to `bits` are computed. Guard bits are cheap beside extra terms."""
-    return bits + bits // 4 + 64
+    return 64 * math.ceil((bits + bits // 8 + 28) / 64)
 
 
 def wavenumber(disc: Disc) -> TaylorModel:

@@ -34,6 +34,7 @@ class Count:
     disc: Disc
     zeros: int
     sheet: int
+    spare_bits: int = 0  # a guess at how much less precision would also prove it
 
     @classmethod
     def proved(cls, channel: Channel, cell: Cell, disc: Disc, zeros: int) -> "Count":

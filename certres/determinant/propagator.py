@@ -74,11 +74,15 @@ def _factors(part: Segment | Jump, energies: Energies) -> Iterator[Matrix]:
     elif len(part.poly) <= 1 and part.error.is_zero():
         yield constant_step(2 * part.half_width, part.poly[0], energies)
     else:
-        phase = max(6, energies.bits / 24)
-        for piece in subdivided(part, stiffness(part, energies), phase, segment_bits(energies.bits)):
+        bits = energies.bits
+        for piece in subdivided(part, stiffness(part, energies), _phase(bits), segment_bits(bits)):
             yield from series_step(piece, energies)
 
 
 def segment_bits(bits: int) -> int:
     """How well q must be modelled: a step's error bound magnifies the model's by up to exp(2 phase)."""
-    return bits + 16
+    return bits + math.ceil(2.5 * _phase(bits))
+
+
+def _phase(bits: int) -> float:
+    return max(7.0, bits / 40)

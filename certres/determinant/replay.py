@@ -1,5 +1,6 @@
 """The determinant method's evidence: writing it, and proving its findings again from it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,19 +30,26 @@ def _write_areas(areas: list[Area]) -> list[dict[str, Any]]:
 
 def _write_facts(facts: Facts) -> dict[str, Any]:
     cells: dict[Cell, dict[str, Any]] = defaultdict(lambda: {"zeros": [], "fences": []})
-    for zero in facts.zeros:
-        cells[zero.cell]["zeros"].append(zero.disc.to_json())
-    for fence, box in facts.fences:
-        cells[fence.cell]["fences"].append({"disc": fence.disc.to_json(), "box": box.to_json()})
-    patches = defaultdict(list)
-    for cell, counts in cells.items():
-        patches[cell.domain, cell.bits].append({"disc": cell.disc.to_json(), "sheet": cell.sheet, **counts})
-    return {
-        "cleared": _write_areas(facts.cleared),
-        "patches": [
-            {"domain": domain.to_json(), "bits": bits, "cells": cells} for (domain, bits), cells in patches.items()
-        ],
+    spare: dict[tuple[Disc, int], list[int]] = defaultdict(list)
+    for count, box in [*((zero, None) for zero in facts.zeros), *facts.fences]:
+        spare[count.cell.domain, count.cell.bits].append(count.spare_bits)
+        if box is None:
+            cells[count.cell]["zeros"].append(count.disc.to_json())
+        else:
+            cells[count.cell]["fences"].append({"disc": count.disc.to_json(), "box": box.to_json()})
+    patches: dict[tuple[Disc, int], dict[str, Any]] = {
+        (domain, bits): {"domain": domain.to_json(), "bits": _precisions(bits, min(spares)), "cells": []}
+        for (domain, bits), spares in spare.items()
     }
+    for cell, counts in cells.items():
+        patches[cell.domain, cell.bits]["cells"].append({"disc": cell.disc.to_json(), "sheet": cell.sheet, **counts})
+    return {"cleared": _write_areas(facts.cleared), "patches": list(patches.values())}
+
+
+def _precisions(bits: int, spare: int) -> list[int]:
+    """The least precision that should do, and then the one that is known to."""
+    fewer = max(16, 8 * math.ceil((bits - spare) / 8))
+    return [fewer, bits] if fewer < bits else [bits]
 
 
 def replay(problem: Problem, evidence: Any) -> Findings:
@@ -61,28 +69,36 @@ def replay(problem: Problem, evidence: Any) -> Findings:
 def _prove(channel: Channel, hints: Any) -> Facts:
     facts = Facts(cleared=[area for area in _read_areas(hints, "cleared") if channel.clears(*area)])
     for patch in _entry(hints, "patches", list):
-        domain, bits = _read_disc(_entry(patch, "domain", list)), _entry(patch, "bits", int)
-        if not 1 <= bits <= MOST_BITS:
-            raise InputError(f"the evidence asks for {bits} bits; the limit is {MOST_BITS}")
-        with precision(working_bits(bits)), suppress(OutOfReach):
-            _prove_patch(channel, domain, bits, _entry(patch, "cells", list), facts)
+        domain, precisions = _read_disc(_entry(patch, "domain", list)), _entry(patch, "bits", list)
+        if len(precisions) > 2 or not all(type(bits) is int and 1 <= bits <= MOST_BITS for bits in precisions):
+            raise InputError(f"the evidence must give a patch one or two precisions of 1 to {MOST_BITS} bits")
+        cells = _entry(patch, "cells", list)
+        wanted = sum(len(_entry(cell, key, list)) for cell in cells for key in ("zeros", "fences"))
+        proved = Facts()
+        for bits in precisions:
+            with precision(working_bits(bits)), suppress(OutOfReach):
+                proved = _prove_patch(channel, domain, bits, cells)
+            if len(proved.zeros) + len(proved.fences) == wanted:
+                break
+        facts.extend(proved)
     return facts
 
 
-def _prove_patch(channel: Channel, domain: Disc, bits: int, cells: list[Any], facts: Facts) -> None:
-    patch = channel.patch(domain, bits)
+def _prove_patch(channel: Channel, domain: Disc, bits: int, cells: list[Any]) -> Facts:
+    patch, facts = channel.patch(domain, bits), Facts()
     for hints in cells:
         work.check()
         cell = Cell(_read_disc(_entry(hints, "disc", list)), _entry(hints, "sheet", int), domain, bits)
         if channel.branch_point and cell.disc.holds(0, 0) or (model := patch(cell.disc, cell.sheet)) is None:
             continue
-        for disc in map(_read_disc, _entry(hints, "zeros", list)):
+        for disc in map(_read_disc, hints["zeros"]):
             if count := count_in(model, cell.disc, disc, bits):
                 facts.zeros.append(Count.proved(channel, cell, disc, count))
-        for fence in _entry(hints, "fences", list):
+        for fence in hints["fences"]:
             disc, box = _read_disc(_entry(fence, "disc", list)), Box.from_json(_entry(fence, "box", list))
             if (count := count_in(model, cell.disc, disc, bits)) is not None:
                 facts.fences.append((Count.proved(channel, cell, disc, count), box))
+    return facts
 
 
 def _read_areas(holder: Any, key: str) -> Iterator[Area]:

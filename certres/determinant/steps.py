@@ -1,17 +1,18 @@
 """Transfer matrices of single steps of u'' = (q - z^2) u, as models in the energy (proofs/propagator.md)."""
 
 import math
-from itertools import accumulate
 
-from flint import acb, arb
+from flint import acb, acb_poly, arb, arb_poly
 
 from certres.balls.exact import log2_size, precision
-from certres.balls.taylor import Poly, TaylorModel, moduli, polynomial
+from certres.balls.taylor import TaylorModel, moduli, polynomial
 from certres.determinant.energies import Energies, OutOfReach, working_bits
+from certres.determinant.series import solve
 from certres.potentials.segments import Segment
 
 Matrix = list[list[TaylorModel]]
 _MOST_TERMS = 20_000
+_FIXED_GUARD_BITS = 36
 
 
 def jump(strength: arb | acb) -> Matrix:
@@ -75,64 +76,46 @@ def stiffness(segment: Segment, energies: Energies) -> arb:
 def series_step(segment: Segment, energies: Energies) -> tuple[Matrix, Matrix]:
     """The transfer matrices from the segment's left end to its centre, and on to its right end (Theorem P2)."""
     half_width = segment.half_width
-    square = half_width * half_width
-    growth = stiffness(segment, energies).sqrt().cosh()
-    tolerance = (arb((1, -energies.bits)) * half_width.min(arb(1)) / growth).upper()
-    coefficients = ((segment.poly - polynomial([energies.centre])) * square).coeffs() or [arb(0)]
-    series, size, residual = _power_series(coefficients, square * energies.radius, tolerance)
-    error = ((residual + square * segment.error * size) * growth).upper()
-
-    zero = series[0] * 0
-    even, odd = sum(series[::2], zero), sum(series[1::2], zero)
-    weighted = [term * k for k, term in enumerate(series)]
-    even_slope, odd_slope = sum(weighted[::2], zero), sum(weighted[1::2], zero)
-
-    def both(interleaved: Poly) -> list[TaylorModel]:
-        terms = interleaved.coeffs()
-        return [TaylorModel(type(interleaved)(terms[k::2]), error).trimmed(energies.bits) for k in (0, 1)]
-
-    (a, b), (c, d) = both(even - odd), both(odd_slope - even_slope)
+    (a, b), (c, d), right_values, right_slopes = _solutions_at_ends(segment, energies)
     inward = [[d, b * -half_width], [c * (-1 / half_width), a]]
-    (a, b), (c, d) = both(even + odd), both(odd_slope + even_slope)
+    (a, b), (c, d) = right_values, right_slopes
     return inward, [[a, b * half_width], [c * (1 / half_width), d]]
 
 
-def _power_series(coefficients: list[arb | acb], radius: arb, tolerance: arb) -> tuple[list[Poly], arb, arb]:
-    """Terms in t of the two basic solutions of u'' = (a(t) - radius mu) u, a bound of their sum, and of the residual.
+def _solutions_at_ends(segment: Segment, energies: Energies) -> Matrix:
+    """Rows: values and t-slopes at t = -1, then at t = 1. Columns: the two basic solutions."""
+    square = segment.half_width * segment.half_width
+    growth = stiffness(segment, energies).sqrt().cosh()
+    if not growth.is_finite():
+        raise OutOfReach("the potential could not be bounded")
+    log2_growth = math.ceil(log2_size(growth))
+    goal = energies.bits + log2_growth + max(0, -math.floor(log2_size(segment.half_width)))
+    point = goal + log2_growth + _FIXED_GUARD_BITS
 
-    Each term is a polynomial that interleaves the two solutions' coefficients of 1, mu, mu^2, ...
-    """
-    kind = type(polynomial(coefficients))
-    factors = [kind([coefficient]) for coefficient in coefficients]
-    shift = kind([-radius])
-    sizes = moduli(kind(coefficients)) or [arb(0)]
-    sizes[0] += radius
-    tails = list(accumulate(reversed(sizes)))[::-1]
-    length = 2 * _powers_needed(radius, tolerance)
+    terms = ((segment.poly - polynomial([energies.centre])) * square).coeffs()
+    (rho,), drift = _fixed([square * energies.radius], point)
+    real, real_drift = _fixed([term.real for term in terms], point)
+    imaginary, imaginary_drift = _fixed([term.imag for term in terms if isinstance(term, acb)], point)
+    drift += real_drift + imaginary_drift + square * segment.error
+    # A complex equation is a real system for its two parts.
+    coupling = [[real, [-term for term in imaginary]], [imaginary, real]] if any(imaginary) else [[real]]
+    series = solve(coupling, rho, point, 1, 1 << (point - goal))
+    error = ((series.residual + drift * series.size) * growth).upper()
 
-    series, norms, dropped = [kind([1]), kind([0, 1])], [arb(1), arb(1)], arb(0)
-    for k in range(_MOST_TERMS):
-        term = (series[k] * shift).left_shift(2)
-        if len(term) > length:
-            dropped += sum(moduli(term.right_shift(length)), arb(0))
-            term = term.truncate(length)
-        for factor, earlier in zip(factors, series[k::-1], strict=False):
-            term += earlier * factor
-        series.append(term * (1 / arb((k + 1) * (k + 2))))
-        norms.append(sum(moduli(series[-1]), arb(0)))
-        if (norms[-1] + norms[-2]) * tails[0] < tolerance:
-            unmatched = sum(
-                (norm * tail for norm, tail in zip(norms[-2::-1], tails, strict=False)), norms[-1] * tails[0]
-            )
-            if unmatched < tolerance:
-                return series, sum(norms, arb(0)), unmatched + dropped
-    raise OutOfReach("a step would need too many terms")
+    def model(parts: list[list[list[arb]]], start: int) -> TaylorModel:
+        poly = arb_poly(parts[0][start]) if len(parts) == 1 else acb_poly(list(map(acb, *(p[start] for p in parts))))
+        return TaylorModel(poly, error).trimmed(energies.bits)
+
+    return [[model(parts, start) for start in (0, 1)] for end in series.ends for parts in end]
 
 
-def _powers_needed(radius: arb, tolerance: arb) -> int:
-    """The term in mu^m is about radius^m / (2m)!, and it leaves a residual of about (2m)^2 times that."""
-    log_radius, goal = log2_size(radius), log2_size(tolerance) - 8
-    count = 1
-    while count * log_radius - math.lgamma(2 * count - 1) / math.log(2) > goal:
-        count += 1
-    return count
+def _fixed(values: list[arb], point: int) -> tuple[list[int], arb]:
+    """Whole numbers of units 2^-point, and a bound of the sum of their distances from the balls' points."""
+    numbers = []
+    for value in values:
+        mantissa, exponent = value.mid().man_exp()
+        shift = int(exponent) + point
+        numbers.append(int(mantissa) << shift if shift >= 0 else int(mantissa) >> min(-shift, mantissa.bit_length()))
+    while len(numbers) > 1 and not numbers[-1]:
+        numbers.pop()
+    return numbers, sum((value.rad() for value in values), arb((len(values), -point)))

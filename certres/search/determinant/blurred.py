@@ -99,7 +99,9 @@ class BlurredSearch:
     def _count(self, models: "_Patches", disc: Disc, sheet: int) -> Count | None:
         found = models.on(disc, sheet)
         zeros = None if found is None else count_in(found[1], disc, disc, found[0].bits)
-        return None if found is None or zeros is None else Count.proved(self.channel, found[0], disc, zeros)
+        if found is None or zeros is None:
+            return None
+        return replace(Count.proved(self.channel, found[0], disc, zeros), spare_bits=_GUARD_BITS)
 
     def _cover(self, models: "_Patches", box: Box, sheet: int) -> list[Box]:
         """Fence the box in, or give it up, or return its parts."""

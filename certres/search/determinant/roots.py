@@ -1,6 +1,6 @@
 """Finding the zeros of one model and putting proved discs round them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -85,7 +85,7 @@ class Isolator:
         allowed = -4.0
         while True:
             value, slope = self._poly(w), self._slope(w).mid()
-            step, noise = (value / slope).mid(), (self.model.error + value.rad() + arb(0)) / abs(slope)
+            step, noise = (value / slope).mid(), (self.model.error + value.rad()) / abs(slope)
             size = log2_size(step)
             if not (noise.is_finite() and size < allowed):
                 return None
@@ -95,7 +95,9 @@ class Isolator:
         reachable = upper(4 * noise + arb((1, -self.cell.bits))) * cell.radius
         re, im = cell.re + cell.radius * midpoint(w.real), cell.im + cell.radius * midpoint(w.imag)
         zero = self.count(self._disc(re, im, reachable, lone=True))
-        return zero if zero is not None and zero.zeros else None
+        if zero is None or not zero.zeros:
+            return None
+        return replace(zero, spare_bits=int(log2_size(real_ball(zero.disc.radius / reachable))) - 3)
 
     def _zoom(self, re: Fraction, im: Fraction, radius: Fraction) -> list[Count]:
         """Look closer at a cluster; where it cannot be resolved, or need not be, it gets one disc."""

@@ -72,7 +72,7 @@ class SharpSearch:
         return unsettled
 
     def _settle(self, box: Box, cell: Cell, model: TaylorModel) -> bool:
-        if _clean_bits(model) < 30:
+        if (clean_bits := _clean_bits(model)) < 30:
             return False
         roots = float_roots(model)
         ratio = _widest_gap(abs(roots), 1.01 * half_diagonal(box) / float(cell.disc.radius))
@@ -89,7 +89,7 @@ class SharpSearch:
         add_new(self.channel, self.zeros, isolator.enclose(cell.disc, guesses))
         if sum(z.zeros for z in with_mirrors(self.channel, self.zeros) if self._inside(z, fence)) != fence.zeros:
             return False
-        self.outcome.facts.fences.append((fence, box))
+        self.outcome.facts.fences.append((replace(fence, spare_bits=int(min(clean_bits, cell.bits)) - 64), box))
         return True
 
     def _inside(self, zero: Count, fence: Count) -> bool:
