@@ -20,7 +20,7 @@ UNIT = 2.0**-52
 # Added to every bound. It covers underflow, and keeps products of radii clear of the slow subnormal numbers.
 FLOOR = 2.0**-500
 LARGEST_SIZE = 6000
-_BYTES_PER_ENTRY = 112
+_BYTES_PER_ENTRY = 144  # the peak of a verified inverse
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -41,7 +41,8 @@ def corner_values(field: Field, grid: Grid) -> list[acb]:
             work.check()
             value = field.enclose([real_ball(Fraction(k, grid.n)) for k in corner])
             if not value.rad() < _NARROW:
-                inner = field.enclose([real_ball(k * _NUDGE / grid.n) for k in corner])
+                # A ball rather than a point, which may be a removable singularity.
+                inner = field.enclose([real_ball(k * _NUDGE / grid.n) + arb(0, 2.0**-110) for k in corner])
                 if inner.is_finite() and not value.rad() < 2 * inner.rad():
                     value = inner
             values.append(value)

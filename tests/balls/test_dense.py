@@ -164,5 +164,5 @@ def test_solve_and_determinant_cover_the_worst_member():
 
 def test_refusal_gives_the_memory():
     require_size(LARGEST_SIZE)
-    with pytest.raises(InputError, match="100,000 unknowns needs about 1,120 GB"):
+    with pytest.raises(InputError, match="100,000 unknowns needs about 1,440 GB"):
         require_size(100_000)

@@ -127,7 +127,7 @@ def test_the_branch_point_gets_no_claim():
 def test_refusals():
     problem = Problem(FORMULA, radius=1, dimension=3)
     assert largest_n(problem) == 9 and largest_n(problem.replace(radius=100)) == 0
-    with pytest.raises(InputError, match="8,000 unknowns needs about 8 GB"):
+    with pytest.raises(InputError, match="8,000 unknowns needs about 10 GB"):
         SpaceDiscretisation(problem, 10).inverse_norm(around(1j))
     with pytest.raises(InputError, match="GB"):
         SpaceDiscretisation(problem, 10**6).error_bound(around(1j))

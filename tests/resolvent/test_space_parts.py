@@ -93,3 +93,8 @@ def test_a_wide_box_that_overshoots_into_a_pole_is_halved():
     field = Problem("1/(1.02+x1*x2-x1*x2*x1*x2+r*r-r*r*r)", dimension=2, radius=1).field()
     grid = Grid.covering(field, 1)
     assert np.isfinite(strays(field, grid, BallArray.from_balls(corner_values(field, grid)))).all()
+
+
+def test_a_removable_singularity_on_the_lattice_gets_its_limit():
+    field = Problem("sin(r)/r", dimension=2, radius=1).field()
+    assert abs(corner_values(field, Grid.covering(field, 1))[-1] - 1) < 1e-20
