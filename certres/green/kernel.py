@@ -34,7 +34,7 @@ def radial_slope(dimension: int, r: arb, centre: acb, radius: arb, sheet: int = 
     return radial_green(dimension + 2, r, centre, radius, sheet).times(-2 * arb.pi() * r)
 
 
-def green(x: Real | Sequence[Real], z: acb | complex | Box, sheet: int = 0, *, bits: int = 64) -> acb:
+def green_function(x: Real | Sequence[Real], z: acb | complex | Box, sheet: int = 0, *, bits: int = 64) -> acb:
     """A ball that contains G(x, z) for every x and z given. The dimension is the number of coordinates of x.
 
     z may be a wide ball or a Box. In even dimensions its centre lies on the sheet, and the rest follows by continuity.
@@ -48,7 +48,7 @@ def green(x: Real | Sequence[Real], z: acb | complex | Box, sheet: int = 0, *, b
 
 
 def green_gradient(x: Real | Sequence[Real], z: acb | complex | Box, sheet: int = 0, *, bits: int = 64) -> list[acb]:
-    """Balls that contain the derivatives of G(x, z) in each coordinate of x. Not finite at x = 0. See `green`."""
+    """Balls that contain the derivatives of G in each coordinate of x, as for `green_function`. Not finite at x = 0."""
     with precision(_checked_bits(bits) + 10):
         point, r = _read_point(x, sheet)
         if len(point) == 1:

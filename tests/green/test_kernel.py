@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from certres.balls.exact import precision
 from certres.errors import InputError
 from certres.geometry.shapes import Box
-from certres.green.kernel import green, green_gradient
+from certres.green.kernel import green_function, green_gradient
 
 POINT = [0.5, -0.25, 0.75, 0.125, -1.0, 0.375]
 
@@ -28,7 +28,7 @@ def truth(x, z):
 @pytest.mark.parametrize("z", [2 - 0.5j, -3 + 1j, -1.5, -0.01 - 4j])
 def test_agrees_with_mpmath(dimension, z):
     x, before = POINT[:dimension], ctx.prec
-    value, gradient = green(x, z, bits=100), green_gradient(x, z, bits=100)
+    value, gradient = green_function(x, z, bits=100), green_gradient(x, z, bits=100)
     assert ctx.prec == before
     with mpmath.workdps(50), precision(200):
         step = mpmath.mpf(10) ** -15
@@ -59,7 +59,7 @@ def test_sheets_agree_with_continuation_along_a_path(dimension, turn):
     for angle, sheet, value, slope in zip(angles, sheets, *path.y, strict=True):
         z = complex(size * np.exp(1j * angle))
         factor = 0.25j * (z / (2 * np.pi)) ** order
-        assert complex(green(x, z, sheet)) == pytest.approx(factor * value, rel=1e-8)
+        assert complex(green_function(x, z, sheet)) == pytest.approx(factor * value, rel=1e-8)
         assert complex(green_gradient(x, z, sheet)[0]) == pytest.approx(factor * (slope - order * value), rel=1e-8)
 
 
@@ -68,22 +68,34 @@ def test_boxes_are_held_tightly(dimension, centre, half):
     x, box = POINT[:dimension], acb(arb(centre.real, half), arb(centre.imag, half))
     points = [centre + half * complex(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1)]
     slopes = [green_gradient(x, z)[0] for z in points]
-    for whole, values in (green(x, box), [acb(truth(x, z)) for z in points]), (green_gradient(x, box)[0], slopes):
+    for whole, values in (
+        (green_function(x, box), [acb(truth(x, z)) for z in points]),
+        (green_gradient(x, box)[0], slopes),
+    ):
         assert all(whole.contains(value) for value in values)
         diameter = max(abs(complex(a - b)) for a in values for b in values)
         assert 2 * max(whole.real.rad(), whole.imag.rad()) < 1.6 * diameter
 
 
 def test_a_box_across_the_cut_follows_its_centre():
-    whole = green([0.1, 0], Box(Fraction(-3), Fraction(-2), Fraction(-1, 4), Fraction(1, 2)), 1)
-    assert whole.contains(green([0.1, 0], -2.5 - 0.25j, 2)) and not whole.overlaps(green([0.1, 0], -2.5 - 0.25j, 1))
+    whole = green_function([0.1, 0], Box(Fraction(-3), Fraction(-2), Fraction(-1, 4), Fraction(1, 2)), 1)
+    assert whole.contains(green_function([0.1, 0], -2.5 - 0.25j, 2)) and not whole.overlaps(
+        green_function([0.1, 0], -2.5 - 0.25j, 1)
+    )
 
 
 def test_singular_points():
     round_zero = acb(arb(0, 0.5), arb(0, 0.5))
-    assert green([0, 0, 1], 0).overlaps(1 / (4 * arb.pi())) and green([0, 0, 1], round_zero).rad() < 0.1
-    assert green(0, 1).contains(acb(0, 0.5)) and green_gradient(-2, 0)[0].contains(0.5)
-    for value in green(1, round_zero), green([1, 0], round_zero), green([0, 0], 1), green([0, 0, 0], 1):
+    assert (
+        green_function([0, 0, 1], 0).overlaps(1 / (4 * arb.pi())) and green_function([0, 0, 1], round_zero).rad() < 0.1
+    )
+    assert green_function(0, 1).contains(acb(0, 0.5)) and green_gradient(-2, 0)[0].contains(0.5)
+    for value in (
+        green_function(1, round_zero),
+        green_function([1, 0], round_zero),
+        green_function([0, 0], 1),
+        green_function([0, 0, 0], 1),
+    ):
         assert not value.is_finite()
     assert not green_gradient(0, 1)[0].is_finite()
 
@@ -91,4 +103,4 @@ def test_singular_points():
 @pytest.mark.parametrize("arguments", [([], 1), ([1j], 1), ([1, 2], "1"), ([1, 2], float("nan")), ([1, 2, 3], 1, 1)])
 def test_bad_input(arguments):
     with pytest.raises(InputError):
-        green(*arguments)
+        green_function(*arguments)
