@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from certres.balls.exact import round_up, to_text
 from certres.claims.records import Claims, Pole
 from certres.geometry.shapes import Disc
 from certres.problem import Problem
@@ -19,10 +18,9 @@ def standing_notes(problem: Problem, poles: Sequence[Pole]) -> list[str]:
     if problem.angular_momenta is not None:
         chosen = ", ".join(map(str, problem.angular_momenta))
         notes.append(f"The poles, the boxes and completeness speak only of the angular momenta l = {chosen}.")
-    if wide := [pole.disc.radius for pole in poles if not reaches_digits(pole.disc, problem.digits)]:
-        subject = "1 disc is" if len(wide) == 1 else f"{len(wide)} discs are"
-        widest = to_text(round_up(max(wide)))
-        notes.append(f"{subject} wider than the {problem.digits} digits asked for (radius up to {widest}).")
+    if wide := sum(not reaches_digits(pole.disc, problem.digits) for pole in poles):
+        subject = "1 disc is" if wide == 1 else f"{wide} discs are"
+        notes.append(f"{subject} wider than the {problem.digits} digits asked for.")
     return notes
 
 

@@ -52,7 +52,9 @@ def proved(low: Fraction, high: Fraction, digits: int) -> str:
             return "0"
         place = _last_place(centre, digits)
         return decimal_text(nearest(centre, place), place)
-    finest = decimal_exponent(round_up(width, 1) * Fraction(99, 100)) + 1  # the least k with width <= 10^k
+    finest = decimal_exponent(width / 2)
+    while abs(nearest(centre, finest) - centre) + width / 2 > Fraction(10) ** finest:
+        finest += 1
     if centre and decimal_exponent(centre) > finest:
         place = max(finest, _last_place(centre, digits))
         return decimal_text(nearest(centre, place), place)

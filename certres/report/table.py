@@ -9,7 +9,6 @@ from certres.report.summary import closing_lines, region_line
 from certres.report.text import columns
 
 _EDGE_MARK = "*"
-_EDGE_LINE = f"{_EDGE_MARK} The disc crosses the edge of the region, so its poles may lie outside."
 
 
 def label_columns(claims: Claims) -> dict[str, list[str]]:
@@ -29,14 +28,22 @@ def _cells(claims: Claims) -> tuple[list[str], list[list[str]]]:
     rows = []
     for row, (pole, values) in enumerate(zip(claims.poles, quantities(claims), strict=True)):
         re, im, energy, width = (proved(*interval, digits) for interval in values)
-        radius = bound_text(pole.disc.radius) + _EDGE_MARK * pole.crosses_edge
+        count = str(pole.multiplicity) + f" {_EDGE_MARK}" * pole.crosses_edge
         group = [column[row] for column in labels.values()]
-        rows.append([*group, re, im, radius, energy, width, pole.kind or "?", str(pole.multiplicity)])
-    return [*labels, "Re z", "Im z", "radius", "energy", "width", "kind", "mult"], rows
+        rows.append([*group, re, im, energy, width, pole.kind or "?", count])
+    return [*labels, "Re z", "Im z", "energy", "width", "kind", "mult"], rows
 
 
 def _footer(claims: Claims) -> list[str]:
-    return [_EDGE_LINE] * any(pole.crosses_edge for pole in claims.poles) + closing_lines(claims)
+    lines = []
+    if claims.poles:
+        widest = bound_text(max(pole.disc.radius for pole in claims.poles))
+        lines.append(
+            f"Values are proved to one unit of their last digit. No certified disc has a radius over {widest}."
+        )
+    if any(pole.crosses_edge for pole in claims.poles):
+        lines.append(f"{_EDGE_MARK} The disc crosses the edge of the region, so its poles may lie outside.")
+    return lines + closing_lines(claims)
 
 
 def text_report(claims: Claims) -> str:

@@ -19,9 +19,9 @@ def counted(number: int, noun: str) -> str:
 
 
 def short(number: Fraction) -> str:
-    """The exact number if that is brief, else about eight digits of it. For naming things, not for claims."""
+    """The exact number if that is brief, else twelve digits of it after a tilde."""
     text = to_text(number)
-    return text if len(text) <= 10 else f"{float(number):.8g}"
+    return text if len(text) <= 24 else f"~{float(number):.12g}"
 
 
 def box_text(box: Box) -> str:

@@ -20,15 +20,20 @@ def rows(made):
 def test_the_table_gives_energy_and_width_in_the_units_of_the_problem():
     made = certificate(problem(kinetic=20, digits=6), enclosure(0, "0.5"), enclosure(2, "-0.25"))
     assert rows(made) == [
-        ["0", "0.500000", "1e-17", "-5.00000", "0", "bound", "1"],
-        ["2.00000", "-0.250000", "1e-17", "78.7500", "40.0000", "resonance", "1"],
+        ["0", "0.500000", "-5.00000", "0", "bound", "1"],
+        ["2.00000", "-0.250000", "78.7500", "40.0000", "resonance", "1"],
     ]
     assert "Complete: 2 poles, and the region has no other." in str(made)
 
 
 def test_a_narrow_resonance_keeps_its_relative_digits():
     (row,) = rows(certificate(problem(), enclosure("1.25", "-4.785232747889376273e-37", "1e-53")))
-    assert (row[0], row[1], row[4]) == ("1.25000000000000", "-4.78523274788938e-37", "2.39261637394469e-36")
+    assert (row[0], row[1], row[3]) == ("1.25000000000000", "-4.78523274788938e-37", "2.39261637394469e-36")
+
+
+def test_a_disc_across_the_edge_is_marked():
+    made = certificate(problem(), enclosure("2.5", "-0.5", "0.01"))
+    assert rows(made)[0][-1] == "*" and "* The disc crosses" in str(made) and "radius over 0.01." in str(made)
 
 
 def test_a_complex_potential_does_not_put_bound_states_on_the_axis():

@@ -3,14 +3,14 @@
 import copy
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from certres.certificate import Certificate
-from certres.certify import certify
+from certres.certificate import Certificate, assemble
 from certres.errors import InputError
 from certres.problem import Problem
 from certres.verify import verify
@@ -20,6 +20,8 @@ PROBLEMS = {
     "well": {"potential": "-10*a", "support": (-1, 1), "re": (-3, 3), "im": (-2, 3)},
     "complex": {"potential": "a*(5+3*i*x)", "support": (-1, 1), "re": (-4, 4), "im": (-2, 0)},
     "resolvent": {"potential": "-a", "support": (-1, 1), "re": (-0.5, 1.5), "im": (0.3, 1), "method": "resolvent"},
+    "spectral": {"potential": "-8*a*(1+x1/4)", "radius": 1, "dimension": 2, "method": "spectral"}
+    | {"re": (-0.3, 0.3), "im": (2.05, 2.5), "digits": 2},
     "disc": {"potential": "-20*a", "radius": 1, "dimension": 2, "sheets": (0, 1), "angular_momenta": (0, 3)}
     | {"re": (1, 3.5), "im": (-1.5, -0.01), "digits": 6},
 }
@@ -27,7 +29,8 @@ PROBLEMS = {
 
 @cache
 def honest(name):
-    made = certify(Problem(**PROBLEMS[name], parameters={"a": 1}), jobs=1)
+    posed = Problem(**({"method": "determinant"} | PROBLEMS[name]), parameters={"a": 1})
+    made = assemble(posed, import_module(f"certres.search.{posed.method}").search(posed, posed.region.areas()))
     assert made.complete and made.poles
     return made.to_dict()
 
