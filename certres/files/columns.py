@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 _SYMBOL = r"(?:z|k|e|l|v|q|u|w|lambda|omega|part|val|value|energy|pole)"
 _ROLES = {
-    "ignored": r"|.*\b(?:err|error|sigma|uncertainty|residual|radius|tol|tolerance)\b.*",
+    "ignored": r".*\b(?:err|error|sigma|uncertainty|residual|radius|tol|tolerance)\b.*",
     "index": r"n|no|nr|num|number|i|j|id|idx|index|row|mode|unnamed.*",
     "sheet": r"sheet",
     "angular_momentum": r"l|ell|angular momentum",
@@ -23,6 +23,8 @@ def role(name: str) -> str | None:
     """One of the keys of _ROLES, whatever the case, punctuation and units; None for an unknown name."""
     bare = re.sub(r"(?<=\s)[(\[].*", "", name[:200]) if not re.match(r"(?i)\s*(re|im)", name) else name[:200]
     words = " ".join(re.findall(r"[^\W\d_]+", bare.lower()))
+    if not name:
+        return "index"
     if words in ("radius", "radius r"):
         return "radius"
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)

@@ -20,6 +20,9 @@ _GROUPED = {
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _SAMPLE = 40
 
+# Stands for a point in a table of decimal commas, where it must not pass as part of a number.
+STRAY_POINT = "\u2024"
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -59,8 +62,7 @@ class Dialect:
 
 
 def _swap_marks(text: str) -> str:
-    """Exchange points and commas, so that a point in a file of decimal commas is no number."""
-    return text.translate({ord(","): ".", ord("."): ","})
+    return text.replace(".", STRAY_POINT).replace(",", ".")
 
 
 def detect(lines: Sequence[Line], fewest: int, delimiters: str = ",;\t ") -> Dialect:
@@ -101,9 +103,9 @@ def _refuse_thousands(dialect: Dialect, lines: Sequence[Line]) -> None:
     for number, text in lines:
         for cell in dialect.cells(text):
             if "." in cell and is_number(cell):
-                if not _MAYBE_THOUSANDS.fullmatch(_swap_marks(cell)):
+                if not _MAYBE_THOUSANDS.fullmatch(cell.replace(".", ",")):
                     return
-                doubtful = doubtful or (number, _swap_marks(cell))
+                doubtful = doubtful or (number, cell.replace(".", ","))
     if doubtful:
         raise InputError(
             f"line {doubtful[0]}: the comma in {quoted(doubtful[1])} may mark decimals or thousands; "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from certres import limits
 from certres.errors import InputError
-from certres.files.dialects import Dialect, Line, detect
+from certres.files.dialects import STRAY_POINT, Dialect, Line, detect
 from certres.files.numbers import Number, is_number, read_number
 from certres.files.text import plain, quoted
 
@@ -47,9 +47,10 @@ class Table:
 def read_cell(line: int, cell: str) -> Number:
     try:
         return read_number(cell)
-    except InputError as error:
-        mixed = re.fullmatch(r"[+-]?[0-9]*,[0-9eE+-]+", cell)
-        raise InputError(f"line {line}: {'decimal points and decimal commas are mixed' if mixed else error}") from None
+    except InputError:
+        if is_number(cell.replace(",", ".").replace(STRAY_POINT, ".")) and not is_number(cell):
+            error = InputError(f"decimal points and decimal commas, or thousands separators, are mixed: {quoted(cell)}")
+        raise InputError(f"line {line}: {error}") from None
 
 
 def parse_table(text: str, fewest: int = 1) -> Table:
@@ -84,7 +85,7 @@ def _sort_lines(text: str) -> tuple[list[Line], list[Line], str]:
             if not line[: comment.start()].strip():
                 comments.append((number, line[comment.end() :]))
             line = line[: comment.start()]
-        if not _RULE.fullmatch(line):
+        if not _RULE.fullmatch(line) and not line.startswith("```"):
             lines.append((number, line))
     return lines, comments, delimiters
 
@@ -102,7 +103,8 @@ def _find_block(rows: Sequence[Row]) -> tuple[int, int]:
 
     def is_data(index: int) -> bool:
         cells = rows[index][1]
-        if cells[:1] == [""] and cells[1:] == [str(k) for k in range(len(cells) - 1)]:
+        numbered = all(row[1][0] == str(k) for k, row in enumerate(rows[index + 1 : index + 4]))
+        if index == 0 and numbered and cells == ["", *map(str, range(len(cells) - 1))]:
             return False  # the header that pandas writes for unnamed columns
         filled = [cell for cell in cells if cell]
         if filled and all(_NUMERIC_START.match(cell) and sum(map(str.isalpha, cell)) < 9 for cell in filled):
@@ -136,7 +138,7 @@ def _common_width(block: Sequence[Row], dialect: Dialect, header_width: int) -> 
     for line, cells in block:
         if any(_NUMERIC_START.match(cell) for cell in cells[width:]):
             raise InputError(f"line {line} has {len(cells)} columns, and most lines have {width}")
-    if dialect.delimiter == "," and 1 < header_width < width - 1:
+    if dialect.delimiter == "," and 1 < header_width < width:
         raise InputError(f"line {block[0][0]} has {width} columns, and the header names {header_width}")
     return width
 
@@ -147,6 +149,6 @@ def _header(line: str, dialect: Dialect, width: int, used: Sequence[int]) -> tup
     for names in splits:
         if len(names) >= width and (len(names) == width or (names is splits[0] and dialect.delimiter != " ")):
             chosen = tuple(names[k] for k in used)
-            if all(chosen[1:]) and any(chosen):
+            if all(chosen[1:]) and any(chosen) and not any(map(_is_plain_number, chosen)):
                 return chosen
     return None

@@ -86,7 +86,7 @@ def _from_text(text: str, select: Sequence[str]) -> Values:
     lines = list(enumerate(text.split("\n"), 1))
     if listings.is_octave_file(lines):
         return _from_variables(listings.octave_variables(lines), select)
-    if text.lstrip().startswith(("[", "{")) and (document := parse_json(text)) is not None:
+    if re.search(r'\A\s*[\[{]|\{\s*"[^"]*"\s*:', text[:1000]) and (document := parse_json(text)) is not None:
         return values_of(document, select)
     if (grid := listings.bracketed_grid(text)) is not None:
         return _from_grid(grid, select)
@@ -198,10 +198,13 @@ def _choose(columns: _Columns, roles: list[str | None]) -> list[int]:
         left = [k for k in complex_ones if roles and roles[k] == "wavenumber"] or complex_ones
     elif len(left) == 3 and _counts_rows(columns.read(left[0])):
         left.pop(0)
-    if len(left) == 2 and not complex_ones and not any(roles and roles[k] in ("energy", "wavenumber") for k in left):
+    whole = [k for k in left if roles and roles[k] in ("energy", "wavenumber")]
+    if len(left) == 2 and not complex_ones and len(whole) < 2:
         return sorted(left, key=lambda k: (k == im_part) - (k == re_part))
-    if len(left) == 1 and im_part not in left:
+    if len(left) == 1 and (complex_ones or left[0] not in (re_part, im_part)):
         return left
+    if len(left) == 1:
+        raise InputError(f"column {quoted(columns.names[left[0]])} has no partner; select it if the values are real")
     found = quoted([columns.names[k] for k in left], 100) if columns.names else f"{len(left)} columns"
     raise InputError(f"cannot tell which of {found} hold the values: name them re and im, or select one or two")
 

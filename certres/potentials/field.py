@@ -13,7 +13,7 @@ from flint import acb, arb
 
 from certres.balls.exact import precision, real_ball
 from certres.errors import InputError
-from certres.formula import Formula, constant
+from certres.formula import Formula, constant, parse
 from certres.potentials.pieces import FormulaPiece
 from certres.potentials.places import ball, clip, rough, split
 from certres.potentials.profile import Profile
@@ -93,7 +93,11 @@ class Field:
         if balls is None:
             return acb(0)
         noise = arb(0, real_ball(self.error).upper())
-        value = self._restricted.enclose(**balls) + acb(noise, noise)
+        value = self._restricted.enclose(**balls)
+        if not value.is_finite():
+            r = balls.pop("r")
+            value = self._polar.enclose(r=r, **{name: _direction(x, r) for name, x in balls.items()})
+        value += acb(noise, noise)
         return value.union(acb(0)) if leaves and value.is_finite() else value
 
     def gradient(self, point: Sequence[arb]) -> list[acb]:
@@ -138,6 +142,13 @@ class Field:
         return self.source.restrict("r", constant(0), self.size if self.shape == "ball" else None)
 
     @cached_property
+    def _polar(self) -> Formula:
+        """q with each coordinate written as r times a direction, so that r cancels in x1 / r and its like."""
+        assert not isinstance(self.source, Profile)
+        rays = {name: parse(f"r*{name}", ("r", name)) for name in coordinates(self.dimension)}
+        return self.source.substitute(**rays).restrict("r", constant(0), None)
+
+    @cached_property
     def _derivatives(self) -> list[Formula]:
         return [self._restricted.derivative(name) for name in (*coordinates(self.dimension), "r")]
 
@@ -165,7 +176,10 @@ class Field:
                 continue
             if not depth:
                 place = ", ".join(f"{round(float(x), 8) + 0:.6g}" for x in box)
-                raise InputError(f"the potential is unbounded or undefined near ({place})")
+                raise InputError(
+                    f"the potential is unbounded or undefined near ({place}), or cannot be bounded there as it is "
+                    "written; write r^2 for the sum of the squares of the coordinates"
+                )
             axis = depth % self.dimension
             boxes += [([*box[:axis], half, *box[axis + 1 :]], depth - 1) for half in split(box[axis], 2)]
 

@@ -1,6 +1,7 @@
 """From pieces and spikes as a user gives them to a profile."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import cmp_to_key
@@ -8,6 +9,7 @@ from itertools import pairwise
 
 from certres.balls.exact import lower, precision, upper
 from certres.errors import InputError
+from certres.files.text import reading
 from certres.formula import Formula, constant, parse, uncertain
 from certres.potentials.pieces import FormulaPiece, Piece
 from certres.potentials.places import ball, compare, rough
@@ -17,19 +19,25 @@ ZERO = constant(0)
 _LONE_SPIKE_ROOM = constant(Fraction(1, 16))
 
 
-def arrange(variable: str, pieces: Sequence[Piece], spikes: Sequence[Spike], error: Fraction) -> Profile:
-    """Order the pieces, fill gaps with zero, cut at the spikes and check that the potential is bounded."""
+def arrange(variable: str, pieces: Sequence[Piece], spikes: Sequence[Spike], reach: Sequence[Formula] = ()) -> Profile:
+    """Order the pieces, fill gaps with zero, cut at the spikes and check that the potential is bounded.
+
+    The support is extended to hold the spikes, the places in `reach`, and r = 0.
+    """
     merged = _merge(spikes)
     ordered = _fill_gaps(variable, pieces)
+    places = [*reach, *(spike.position for spike in merged[:1] + merged[-1:]), *([ZERO] if variable == "r" else [])]
+    ordered = _extend(variable, ordered, sorted(places, key=cmp_to_key(nominal_order)))
     if variable == "r":
         _require_positive(ordered, merged)
-    ordered = _blur_uncertain_ends(variable, _extend(variable, ordered, merged))
+    ordered = _blur_uncertain_ends(variable, ordered)
     ordered = _cut(ordered, [spike.position for spike in merged])
     singular = variable == "r" and _is_singular(ordered[0])
     for piece in ordered[1:] if singular else ordered:
         if isinstance(piece, FormulaPiece):
-            piece.require_bounded()
-    return Profile(variable, tuple(ordered), tuple(merged), error, singular)
+            with reading("on the whole range of an uncertain break") if piece.may_jump else nullcontext():
+                piece.require_bounded()
+    return Profile(variable, tuple(ordered), tuple(merged), singular_at_origin=singular)
 
 
 def nominal_order(first: Formula, second: Formula) -> int:
@@ -73,31 +81,29 @@ def _fill_gaps(variable: str, pieces: Sequence[Piece]) -> list[Piece]:
 
 
 def _require_positive(pieces: list[Piece], spikes: list[Spike]) -> None:
-    if pieces and (pieces[0].left is None or nominal_order(pieces[0].left, ZERO) < 0):
-        raise InputError("a radial potential cannot reach below r = 0")
     if spikes and compare(spikes[0].position, ZERO) <= 0:
         raise InputError("a delta shell needs a position r > 0")
+    if pieces[0].left is None or nominal_order(pieces[0].left, ZERO) < 0:
+        raise InputError("a radial potential cannot reach below r = 0")
 
 
-def _extend(variable: str, pieces: list[Piece], spikes: list[Spike]) -> list[Piece]:
-    """Pad with zero so that the pieces reach every spike, and r = 0."""
-    low = ZERO if variable == "r" else spikes[0].position if spikes else None
-    high = spikes[-1].position if spikes else None
+def _extend(variable: str, pieces: list[Piece], places: list[Formula]) -> list[Piece]:
+    """Pad with zero so that the pieces reach these places, which are in order."""
+    if not places:
+        return pieces
+    low, high = places[0], places[-1]
     if not pieces:
-        assert low is not None and high is not None
-        if compare(low, high) == 0:
-            low, high = low - _LONE_SPIKE_ROOM, high + _LONE_SPIKE_ROOM
-        return [FormulaPiece(ZERO, variable, low, high)]
+        return [FormulaPiece(ZERO, variable, low, high if nominal_order(low, high) else high + _LONE_SPIKE_ROOM)]
     left, right = pieces[0].left, pieces[-1].right
-    if low is not None and left is not None and nominal_order(low, left) < 0:
+    if left is not None and nominal_order(low, left) < 0:
         pieces = [FormulaPiece(ZERO, variable, low, left), *pieces]
-    if high is not None and right is not None and nominal_order(high, right) > 0:
+    if right is not None and nominal_order(high, right) > 0:
         pieces = [*pieces, FormulaPiece(ZERO, variable, right, high)]
     return pieces
 
 
 def _blur_uncertain_ends(variable: str, pieces: list[Piece]) -> list[Piece]:
-    """Turn each uncertain break into a piece that admits both sides (proofs/interpolants.md, Lemma 6)."""
+    """Turn each uncertain break into a piece that admits both sides (proofs/interpolants.md, Lemma 5)."""
     ends = [end for piece in pieces for end in (piece.left, piece.right) if end is not None]
     if not any(end.is_uncertain for end in ends):
         return pieces

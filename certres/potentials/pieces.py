@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from flint import acb, acb_poly, arb, arb_poly
 
-from certres.balls.exact import precision
+from certres.balls.exact import precision, real_ball
 from certres.formula import Formula, constant
 from certres.potentials.interpolant import Interpolant
 from certres.potentials.places import ball, cells_met, compare, split
@@ -50,8 +50,7 @@ class FormulaPiece:
         left = self.left or (self.right - _TAIL_SURVEY if self.right else -_TAIL_SURVEY)
         right = self.right or (self.left + _TAIL_SURVEY if self.left else _TAIL_SURVEY)
         with precision(64):
-            if self.formula.polynomial((self.variable,)) is None or self.is_uncertain:
-                approximate(self.formula, self.variable, left, right, _SURVEY_BITS)
+            approximate(self.formula, self.variable, left, right, _SURVEY_BITS)
 
     def times(self, factor: Formula) -> FormulaPiece:
         return replace(self, formula=self.formula * factor)
@@ -110,10 +109,11 @@ class TablePiece:
         first, last = self._cell_at(left, 1), self._cell_at(right, -1)
         cells = self.interpolant.cells()[first : last + 1]
         xs = self.interpolant.xs
-        if first == last:
-            return [_restrict(cells[0], left, right)]
-        head, tail = _restrict(cells[0], left, constant(xs[first + 1])), _restrict(cells[-1], constant(xs[last]), right)
-        return [head, *cells[1:-1], tail]
+        if left.exact() != xs[first]:
+            cells[0] = _restrict(cells[0], left, constant(xs[first + 1]))
+        if right.exact() != xs[last + 1]:
+            cells[-1] = _restrict(cells[-1], left if first == last else constant(xs[last]), right)
+        return cells
 
     def enclose(self, x: arb) -> acb:
         return self.interpolant.enclose(x)
@@ -139,8 +139,10 @@ Piece = FormulaPiece | TablePiece
 
 
 def _centre_and_half_width(left: Formula, right: Formula) -> tuple[arb, arb]:
-    a, b = ball(left), ball(right)
-    return (a + b) / 2, (b - a) / 2
+    a, b = left.exact(), right.exact()
+    if a is None or b is None:
+        return ball(left + right) / 2, ball(right - left) / 2
+    return real_ball((a + b) / 2), real_ball((b - a) / 2)
 
 
 def _restrict(cell: Segment, left: Formula, right: Formula) -> Segment:

@@ -1,5 +1,6 @@
 """Python functions as potentials: traced to a formula, or sampled as a black box."""
 
+import cmath
 import inspect
 import math
 import numbers
@@ -85,10 +86,10 @@ def _rational_support(flat: Data) -> tuple[Fraction, Fraction]:
 def _call(function: Callable[[float], Any], x: float) -> complex:
     try:
         value = function(x)
+        if isinstance(value, np.ndarray) and value.size == 1:
+            value = value.item()
+        if isinstance(value, numbers.Complex) and cmath.isfinite(value):
+            return complex(value)
     except Exception as error:
         raise InputError(f"the function fails at {x!r}: {quoted(error)}") from error
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, numbers.Complex) or not math.isfinite(abs(complex(value))):
-        raise InputError(f"the function gives {quoted(value)} at {x!r}, which is not a finite number")
-    return complex(value)
+    raise InputError(f"the function gives {quoted(value)} at {x!r}, which is not a finite number")

@@ -1,17 +1,18 @@
 """The potential of a problem, from its normal form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from certres.balls.exact import from_text
+from certres import limits
+from certres.balls.exact import from_text, precision
 from certres.errors import InputError
 from certres.formula import Formula, constant
 from certres.potentials.black_box import sampling_error
 from certres.potentials.field import Field, coordinates
 from certres.potentials.interpolant import Interpolant
-from certres.potentials.layout import ZERO, arrange, nominal_order
+from certres.potentials.layout import arrange, nominal_order
 from certres.potentials.pieces import FormulaPiece, Piece, TablePiece
 from certres.potentials.profile import Profile, Spike
 from certres.problem.normal_form import Data
@@ -71,6 +72,20 @@ def _channel(given: Data, row: int, column: int) -> Data:
     return channel
 
 
+def _is_moderate(value: Formula) -> bool:
+    if (exact := value.exact()) is not None:
+        return abs(exact) <= limits.POTENTIAL
+    with precision(256):
+        return abs(value.enclose()) <= limits.POTENTIAL
+
+
+def _require_within(pieces: list[Piece], extent: Span) -> None:
+    for piece in pieces:
+        for end, limit, outward in ((piece.left, extent[0], -1), (piece.right, extent[1], 1)):
+            if limit is not None and (end is None or nominal_order(end, limit) == outward):
+                raise InputError("the support or radius contradicts the steps, pieces or table, which reach beyond it")
+
+
 @dataclass(frozen=True)
 class _Reader:
     dimension: int
@@ -112,10 +127,14 @@ class _Reader:
                 bounds = [self.scope.bound(given[key], key, ONE) for key in ("lipschitz", "evaluation_error")]
                 error += sampling_error(table.interpolant, *bounds) * self.scope.bound("1", "kinetic", self.scale)
         if extent is not None and "expression" not in given:
-            pieces = self._padded(pieces, extent)
-        if error and not (pieces and all(piece.left is not None and piece.right is not None for piece in pieces)):
+            _require_within(pieces, extent)
+        if not error:
+            return arrange(self.variable, pieces, self._spikes(given))
+        ends = [end for piece in pieces for end in (piece.left, piece.right)] + list(extent or ())
+        if not ends or any(end is None for end in ends):
             raise InputError("'error' bounds the error in q on its support, so it needs a finite support")
-        return arrange(self.variable, pieces, self._spikes(given), error)
+        reach = [end for end in extent or () if end is not None]
+        return replace(arrange(self.variable, pieces, self._spikes(given), reach), error=error)
 
     def _field(self, given: Data, formula: Formula) -> Field:
         key = "side" if "side" in given else "radius"
@@ -130,7 +149,10 @@ class _Reader:
         return field
 
     def _scaled(self, formula: Formula) -> Formula:
-        return formula if self.scale.exact() == 1 else formula * self.scale
+        scaled = formula if self.scale.exact() == 1 else formula * self.scale
+        if not scaled.variables and not _is_moderate(scaled):
+            raise InputError(f"a value of the potential is beyond the limit of {limits.POTENTIAL:.0e}")
+        return scaled
 
     def _formula(self, text: str, what: str) -> Formula:
         formula = self.scope.formula(text, what, variables_of(self.dimension))
@@ -170,18 +192,9 @@ class _Reader:
         columns = given["table"]
         xs, re = (tuple(map(from_text, columns[key])) for key in ("x", "values"))
         im = tuple(map(from_text, columns["imaginary"])) if "imaginary" in columns else (Fraction(0),) * len(xs)
+        self._scaled(constant(max(map(abs, re + im))))
         ends = (self.scope.place(columns["x"][k], "the table's range") for k in (0, -1))
         return TablePiece(Interpolant(xs, re, im, given.get("ends", "linear"), self.scale), *ends)
-
-    def _padded(self, pieces: list[Piece], extent: Span) -> list[Piece]:
-        """A support beside steps, pieces or a table must hold them all. Without them it is a stretch of zero."""
-        left, right = extent
-        for piece in pieces:
-            for end, limit, outward in ((piece.left, left, -1), (piece.right, right, 1)):
-                if limit is not None and (end is None or nominal_order(end, limit) == outward):
-                    key = "support" if self.dimension == 1 else "radius or support"
-                    raise InputError(f"the {key} contradicts the steps, pieces or table, which reach beyond it")
-        return pieces or [FormulaPiece(ZERO, self.variable, left, right)]
 
     def _spikes(self, given: Data) -> list[Spike]:
         return [

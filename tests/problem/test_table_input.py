@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+from certres.errors import InputError
+from certres.problem import Problem
+
+REAL = {"x": ["-1.5", "0", "0.25"], "values": ["0", "1250.5", "-0.002"]}
+COMPLEX = REAL | {"imaginary": ["1", "0", "-2"]}
+
+
+def table_of(source):
+    return Problem(table=source).to_dict()["potential"]["table"]
+
+
+def saved(tmp_path, text, encoding="utf-8"):
+    path = tmp_path / "table.csv"
+    path.write_bytes(text.encode(encoding))
+    return path
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-1.5,0\n0,1250.5\n0.25,-2e-3",
+        "X,v\r\n\r\n-1.5,0\r\n0,1250.5\r\n,\r\n0.25,-0.002\r\n",
+        "Potential of run 7, fitted\nx;V\n-1,5;0\n0;1.250,5\n0,25;-2E-3\n",
+        "sep=;\nx;V\n\u22121,5;0\n0;1\u00a0250,5\n0,25;\u22120,002\n",
+        "x (fm)\tV (MeV)\n-1,5\t0\n0\t1250,5\n0,25\t-0,002\n",
+        "# comment\n  -0.15D+01  0.0D0 ! left end\n   0.0D0  0.12505D+04\n   0.25D0  -2.0D-3\nEnd of data\n",
+        '"V","x"\n"0","-1.5"\n"1,250.5","0"\n"-0.002","0.25"\n',
+        "0.25 -0.002\n0 1250.5\n-3/2 0\n",
+        "n,x,V,error\n1,-1.5,0,0.1\n2,0,1250.5,0.1\n3,0.25,-0.002,0.1\n",
+        "| x | V |\n|---|---|\n| -1.5 | 0 |\n| 0 | 1250.5 |\n| 0.25 | -0.002 |\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16-le"])
+def test_real_tables_as_people_save_them(tmp_path, text, encoding):
+    assert table_of(saved(tmp_path, text, encoding)) == REAL
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-1.5 0 1\n0 1250.5 0\n0.25 -0.002 -2\n",
+        "x,Im V,Re V\n-1.5,1,0\n0,0,1250.5\n0.25,-2,-0.002\n",
+        "-1.5 +1i\n0 1250.5\n0.25 -0.002 - 2i\n",
+        "-1.5,(0,1)\n0,(1250.5,0)\n0.25,(-0.002,-2)\n",
+    ],
+)
+def test_complex_tables(tmp_path, text):
+    assert table_of(saved(tmp_path, text)) == COMPLEX
+
+
+def test_arrays(tmp_path):
+    x, values = np.array([-1.5, 0, 0.25]), np.array([0, 1250.5, -0.002])
+    np.save(tmp_path / "table.npy", np.column_stack([x, values]))
+    for source in ((x, values), np.column_stack([x, values]), (list(x), list(values)), tmp_path / "table.npy"):
+        assert table_of(source) == REAL
+    assert table_of((x, values + 1j * np.array([1, 0, -2]))) == COMPLEX
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,V\n0,1.5\n", "two rows"),
+        ("x,V\n,0\n1.5,1\n2.5,2\n", "line 2: a cell is empty"),
+        ("0 1\n1 nan\n2 1\n", "line 2: 'nan'"),
+        ("O.5 1\n1 2\n2 1\n", "line 1: 'O.5'"),
+        ("0 1\n1 2\n1 3\n2 0\n", "line 3: x = 1 is repeated"),
+        ("0 1\n2 2\n1 3\n3 0\n", "line 3: x = 1 is out of order"),
+        ("1 0.1 5\n2 0.2 6\n3 0.3 7\n", "row number"),
+        ("x,V1,V2\n0.5,1,2\n1.5,3,4\n", "expected the columns"),
+        ("x,V\n0,5,1,5\n1,5,2,5\n", "header names 2"),
+        ("x,V\n0,1,5\n1,2,5\n", "header names 2"),
+        ("0.5\n1.5\n2.5\n", "expected the columns"),
+    ],
+)
+def test_doubtful_tables_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        table_of(saved(tmp_path, text))
+
+
+def test_a_table_is_found_beside_its_problem_and_then_inlined(tmp_path):
+    saved(tmp_path, "x,V\n-1.5,0\n0,1250.5\n0.25,-0.002\n")
+    (tmp_path / "p.toml").write_text('[potential]\ntable = "table.csv"\n')
+    data = Problem.load(tmp_path / "p.toml").to_dict()
+    assert data["potential"] == {"interpolation": "spline", "ends": "clamped", "table": REAL}
+    with pytest.raises(InputError, match="not opened"):
+        Problem.from_dict({"potential": {"table": str(tmp_path / "table.csv")}})
