@@ -138,3 +138,23 @@ def test_clearings_say_nothing_of_channels_that_were_not_chosen():
     made = assemble(posed, findings)
     everything = replace(made.poles[0], angular_momentum=None)
     assert outcome(replace(made, poles=(everything,)), findings) == "unproved"
+
+
+def test_a_box_that_the_replay_did_not_clear_is_unproved():
+    fault = first_fault(assemble(POSED, FINDINGS), Findings(FINDINGS.enclosures))
+    assert fault.outcome == "unproved" and fault.claim.startswith("box 1")
+
+
+def test_a_disc_wider_than_its_enclosure_needs_clearings():
+    bare = Findings(FINDINGS.enclosures)
+    wider = with_pole(assemble(POSED, bare), disc=enclosure(1, "-0.5", "0.1").disc)
+    assert outcome(wider, FINDINGS) == "verified" and outcome(wider, bare) == "unproved"
+
+
+@pytest.mark.parametrize(("sheet", "expected"), [(1, "verified"), (0, "unproved")])
+def test_a_narrower_disc_beyond_the_cut_lies_on_the_next_sheet(sheet, expected):
+    posed = problem(dimension=2, sheets=(0, 1))
+    bare = Findings([enclosure(-1, "0.01", "0.1", hull=box(-1, -1, "-0.05", "-0.04"))])
+    made = assemble(posed, bare)
+    narrower = replace(made.poles[0], disc=enclosure(-1, "-0.04", "0.02").disc, sheet=sheet)
+    assert outcome(replace(made, poles=(narrower,)), bare) == expected
