@@ -1,0 +1,162 @@
+from fractions import Fraction as F
+
+import mpmath as mp
+import pytest
+from flint import acb, arb, arb_poly
+
+from certres.balls.exact import precision, real_ball
+from certres.determinant.energies import Energies, OutOfReach, working_bits
+from certres.determinant.radial.barrier import Barrier
+from certres.determinant.radial.layers import Layers
+from certres.determinant.radial.origin import Frobenius, _terms_and_tail, constant_core, regular_solution
+from certres.determinant.radial.regular import RadialEquation, reciprocal
+from certres.geometry.shapes import Disc
+from certres.potentials.segments import Segment
+from certres.problem import Problem
+from tests.support.closed_forms import number
+from tests.support.radial_forms import error_of, miss, regular_pair, to_mp
+
+RIM = (1, -1, 1j)
+HALF = arb(1) / 2
+
+
+@pytest.fixture(autouse=True)
+def many_digits():
+    with precision(working_bits(80)), mp.workdps(70):
+        yield
+
+
+def energies(re, im, radius, bits=80):
+    return Energies(Disc(F(re), F(im), F(radius)), bits)
+
+
+def energy_at(patch, w):
+    return to_mp(patch.centre) + to_mp(patch.radius) * w
+
+
+def assert_pair_holds(pair, patch, truth):
+    for w in RIM:
+        for model, expected in zip(pair, truth(energy_at(patch, w)), strict=True):
+            assert miss(model, w, expected) <= error_of(model)
+            assert model.error < model.norm * arb(2) ** (8 - patch.bits)
+
+
+def coulomb_pair(nu, charge, r, energy):
+    """For q = charge / r, f = exp(-k r) 1F1(nu + 1/2 + charge / (2 k); 2 nu + 1; 2 k r) with k^2 = -energy."""
+    k = mp.sqrt(-energy)
+    a, b, x = nu + 0.5 + charge / (2 * k), 2 * nu + 1, 2 * k * r
+    f = mp.exp(-x / 2) * mp.hyp1f1(a, b, x)
+    return f, x * (mp.exp(-x / 2) * a / b * mp.hyp1f1(a + 1, b + 1, x) - f / 2)
+
+
+@pytest.mark.parametrize(
+    ("nu", "value", "patch"),
+    [
+        (0, -20, (10, 0, 60)),
+        (2.5, 30 - 4j, (0, -9, 5)),
+        (70, -2500, (2500, 0, 1200)),
+        (300.5, -40000, (60000, -200, 3000)),
+    ],
+)
+def test_constant_core(nu, value, patch):
+    patch = energies(*patch)
+    pair = constant_core(arb(1), acb(value) if value.imag else arb(value), arb(nu), patch)
+    assert_pair_holds(pair, patch, lambda energy: regular_pair(mp.mpf(nu), value, 1, energy))
+
+
+def test_the_tail_of_the_constant_core_is_within_its_factor_two():
+    terms, tail = _terms_and_tail(arb(0), arb(3), arb(2), 20)
+    rest = mp.hyp0f1(2, 3) - sum(mp.mpf(3) ** k / mp.factorial(k) / mp.rf(2, k) for k in range(terms))
+    assert 0.5 < rest / to_mp(tail).real <= 1
+
+
+@pytest.mark.parametrize("nu", [0, 0.5, 12])
+def test_frobenius_series_with_a_coulomb_term(nu):
+    patch = energies(5, -3, 20)
+    share, pair = regular_solution(Segment(HALF, HALF, arb_poly([-8]), arb(0)), 1, arb(nu), patch)
+    assert share == 1
+    assert_pair_holds(pair, patch, lambda energy: coulomb_pair(mp.mpf(nu), -8, 1, energy))
+
+
+def test_frobenius_series_stops_early_for_a_stiff_oscillator():
+    """For q = w^2 r^2, f = exp(-w r^2 / 2) 1F1((nu + 1) / 2 - energy / (4 w); nu + 1; w r^2)."""
+    patch = energies(400, 0, 100)
+    share, (f, _) = regular_solution(Segment(HALF, HALF, arb_poly([1, 2, 1]) * 900, arb(0)), 0, arb(3), patch)
+    assert share < 1
+    x = 60 * number(share) ** 2
+    assert miss(f, 1j, mp.exp(-x / 2) * mp.hyp1f1(2 - energy_at(patch, 1j) / 240, 4, x)) <= error_of(f)
+
+
+@pytest.mark.parametrize(("charge", "nu", "sharpness"), [(0, 0, 0.99), (0, 3, 0.99), (2, 0, 0.25), (6, 1.5, 0.25)])
+def test_frobenius_error_is_nearly_attained_by_a_changed_charge(charge, nu, sharpness):
+    patch, change = energies(0, 0, "1e-12"), 2.0**-20
+    pair = Frobenius(Segment(HALF, HALF, arb_poly([charge]), arb(change)), F(1), 1, arb(nu), patch).solve()
+    f, slope = coulomb_pair(mp.mpf(nu), mp.mpf(charge) + change, 1, energy_at(patch, -1))
+    for model, expected in zip(pair, (f, slope), strict=True):
+        assert sharpness < miss(model, -1, expected) / error_of(model) <= 1
+
+
+def test_frobenius_truncation_is_bounded_at_low_accuracy():
+    patch = energies(0, 0, 20, bits=4)
+    f, _ = Frobenius(Segment(HALF, HALF, arb_poly([]), arb(0)), F(1), 0, arb(200), patch).solve()
+    assert 0.15 < miss(f, -1, regular_pair(200, 0, 1, -20)[0]) / error_of(f) <= 1
+
+
+def test_the_reciprocal_attains_its_error_at_the_inner_end():
+    model = reciprocal(Segment(arb(5), arb(1), arb_poly([]), arb(0)), arb(2) ** -30)
+    assert 0.999 < miss(model, -1, mp.mpf(1) / 4) / error_of(model) <= 1
+
+
+def test_a_segment_that_reaches_the_origin_is_refused_by_the_propagator():
+    equation = RadialEquation(arb(2), 0, energies(0, 0, 1))
+    with pytest.raises(OutOfReach):
+        list(equation.effective([Segment(arb(1), arb(1), arb_poly([1]), arb(0))]))
+
+
+@pytest.mark.parametrize(("power", "nu"), [(0, 0), (0, 0.5), (0, 40), (1, 0.5), (1, 2)])
+def test_the_propagator_continues_the_solution(power, nu):
+    patch, eighth = energies(20, -5, 15), arb(1) / 8
+    path = [Segment(eighth, eighth, arb_poly([-8]), arb(0)), Segment(5 * eighth, 3 * eighth, arb_poly([-8]), arb(0))]
+    state = RadialEquation(arb(nu), power, patch).from_origin(path)
+    scale = mp.mpf(4) ** (nu + 0.5)
+
+    def truth(energy):
+        f, slope = (coulomb_pair if power else regular_pair)(mp.mpf(nu), -8, 1, energy)
+        return scale * f, scale * (slope + (nu + 0.5) * f)
+
+    assert_pair_holds(state, patch, truth)
+
+
+@pytest.mark.parametrize(
+    ("formula", "nu", "sharpness"),
+    [("-1/100", 0, 0.98), ("-1/(100*r)", 0.5, 0.98), ("-70", 10, 0.5), ("-4/r", 2.5, 0.7)],
+)
+def test_a_change_under_the_barrier_is_a_shell_of_the_stated_strength(formula, nu, sharpness):
+    patch, change = energies(0, 0, "1e-9"), mp.mpf(2) ** -30
+    layers = Layers(Problem(formula, radius=1, dimension=3).profile, 80)
+    barrier = Barrier(layers, arb(nu), patch)
+    assert not barrier.outer
+    value, pair = to_mp(layers.segments[0].poly[0]), coulomb_pair if layers.power else regular_pair
+    (f, slope), (g, other) = (pair(mp.mpf(nu), v, 1, energy_at(patch, 1)) for v in (value, value - change))
+    bound = to_mp(barrier.shell_strength(arb(2) ** -30, barrier.radius)).real
+    assert sharpness < abs(slope / f - other / g) / bound <= 1
+
+
+def test_a_change_deep_under_the_barrier_is_damped():
+    """With q = c on [0, a] and 0 beyond, at zero energy, r f'/f at 1 is c a^(2 nu + 2) / (2 nu + 2) to first order."""
+    barrier = Barrier(Layers(Problem(0, radius=1, dimension=3).profile, 80), arb(6), energies(0, 0, "1e-9"))
+    assert 1 <= to_mp(barrier.shell_strength(arb(1), arb(1) / 4)).real * 14 * 4**14 < 1.001
+
+
+def test_flattening_skips_segments_and_keeps_the_slope():
+    """For q = -20 sqrt(r) at zero energy, r^nu f is J_(4 nu / 5)(4 sqrt(20) r^(5/4) / 5)."""
+    patch, nu = energies(0, 0, 1, bits=40), 6
+    layers = Layers(Problem("-20*sqrt(r)", radius=1, dimension=3).profile, 56)
+    barrier = Barrier(layers, real_ball(nu), patch)
+    assert len(barrier.flattened()[0]) < len(barrier.inner) / 3
+    u, slope = RadialEquation(arb(nu), 0, patch).through(barrier)
+    r = to_mp(barrier.radius).real
+    x = 4 * mp.sqrt(20) * r**1.25 / 5
+    expected = (0.5 + 1.25 * x * mp.besselj(mp.mpf(24) / 5, x, 1) / mp.besselj(mp.mpf(24) / 5, x)) / r
+    enclosure = slope.at(acb(0)) / u.at(acb(0))
+    assert abs(to_mp(enclosure) - expected) <= to_mp(enclosure.rad()).real < 1e-9
