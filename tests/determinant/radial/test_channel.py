@@ -7,14 +7,14 @@ from functools import partial
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import certres
 from certres import Problem
 from certres.determinant.radial.harmonics import harmonic_count
 from certres.determinant.replay import replay
-from certres.geometry.shapes import Box, Disc
+from certres.geometry.shapes import Disc
 from certres.resolvent.space import SpaceDiscretisation
 from certres.search import determinant
 from tests.support.closed_forms import number
@@ -228,17 +228,16 @@ def test_too_many_angular_momenta_give_a_reason():
     assert {gap.reason for gap in determinant.search(problem, problem.region.areas()).gaps} == {"size-limit"}
 
 
-@given(st.sampled_from([(2, 8), (3, 3)]), st.integers(-10, -7))
-@settings(max_examples=4)
-def test_no_box_that_the_resolvent_method_frees_meets_a_disc(sizes, depth):
-    dimension, n = sizes
-    problem = Problem(f"{depth}*(1-r^2)", radius=1, dimension=dimension, re=(-0.4, 0.4), im=(0.2, 4), digits=8)
+@pytest.mark.parametrize(("dimension", "n", "depth"), [(2, 6, -4), (2, 6, "-5+i"), (3, 4, -7)])
+def test_no_box_that_the_resolvent_method_frees_meets_a_disc(dimension, n, depth):
+    problem = Problem(f"({depth})*(1-r^2)", radius=1, dimension=dimension, re=(-0.4, 0.4), im=(0.1, 3), digits=8)
     discs, matrices = [disc(pole) for pole in certified(problem)], SpaceDiscretisation(problem, n)
-    column = Box(F(-1, 20), F(1, 20), F(1, 5), F(4)).split(1, 12)
-    free = [
-        box
-        for box in column + [one.bounds() for one in discs]
-        if matrices.error_bound(box, 0) * max(1, matrices.inverse_norm(box, 0).upper) < 1
-    ]
-    assert discs and free
-    assert not any(one.meets(box) for one in discs for box in free)
+
+    def is_free(box):
+        error = matrices.error_bound(box)
+        return error * max(1, matrices.inverse_norm(box, level=1 / error).upper) < 1
+
+    assert discs
+    for one in discs:
+        assert not is_free(one.bounds())
+        assert is_free(Disc(one.re, one.im + 2, F(1, 100)).bounds())
