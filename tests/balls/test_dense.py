@@ -166,3 +166,23 @@ def test_refusal_gives_the_memory():
     require_size(LARGEST_SIZE)
     with pytest.raises(InputError, match="100,000 unknowns needs about 1,440 GB"):
         require_size(100_000)
+
+
+def test_the_gram_matrix_is_within_its_error():
+    matrix = draw(np.random.default_rng(0), 5, 3)
+    gram, error = norms._gram(matrix)
+    with precision(300):
+        exact = acb_mat(matrix.tolist()) * acb_mat(matrix.conj().T.tolist())
+        worst = max(abs(exact[i, j] - acb(gram[i, j])) for i in range(5) for j in range(i + 1))
+    assert 0 < worst < error < 1000 * worst
+
+
+def test_a_cholesky_factor_that_exists_only_by_rounding_proves_nothing():
+    factors = np.random.default_rng(0).integers(-99, 99, (30, 6, 5)).astype(float)
+    floors = [norms._eigenvalues_exceed(np.tril(factor @ factor.T), 1e-30) for factor in factors]
+    assert -1e-8 < max(floors) <= 0
+
+
+def test_log_determinant_covers_the_second_order():
+    value = log_determinant(BallArray([[0.5]], 0.5), 1.0)
+    assert value.contains(0) and value.real.rad() < 1.1 * math.log(2)

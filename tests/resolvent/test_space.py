@@ -65,15 +65,20 @@ def test_estimates_are_within_ten_times_the_measured_errors(dimension, n, z, she
     assert proved.total < discretised(dimension, n).error_bound(around(z, "1/10"), sheet) < 2 * proved.total
 
 
-def test_estimates_are_nearly_sharp_where_g_is_nearly_constant(monkeypatch):
+def test_estimates_are_nearly_sharp_where_g_is_nearly_constant():
     """On a far sheet near 0, G is about a constant, so the error is q's alone and no term cancels."""
     problem, z = Problem("x1", side=2, dimension=2), 1 / 64 + 0j
     measured = measured_errors(lambda x: x[0], 2, 8, z, 8, sheet=50)
     total, compression, projection = SpaceDiscretisation(problem, 8).error_estimates(around(z), 50)
     assert measured[0] < total < 1.15 * measured[0] and measured[1] < compression < 1.15 * measured[1]
     assert measured[2] < projection < 1.7 * measured[2]
+
+
+def test_the_bound_without_a_matrix_is_no_smaller(monkeypatch):
+    discretisation = SpaceDiscretisation(Problem("1", side=2, dimension=2), 8)
+    fine = discretisation.error_bound(around(8j))
     monkeypatch.setattr(space, "LARGEST_SIZE", 10)
-    assert total < SpaceDiscretisation(problem, 8).error_bound(around(z), 50) < 4.5 * total
+    assert fine < discretisation.error_bound(around(8j)) < 1.1 * fine
 
 
 def test_estimate_in_four_dimensions():

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import arb
 
 from benchmarks.space_error import green, tilted_well
 from certres.balls.dense import BallArray
@@ -98,3 +99,11 @@ def test_a_wide_box_that_overshoots_into_a_pole_is_halved():
 def test_a_removable_singularity_on_the_lattice_gets_its_limit():
     field = Problem("sin(r)/r", dimension=2, radius=1).field()
     assert abs(corner_values(field, Grid.covering(field, 1))[-1] - 1) < 1e-20
+
+
+@pytest.mark.parametrize("number", [0, 7])
+def test_flux_on_a_shell_covers_its_inner_edge(number):
+    # For d = 3 and z = 4i the flux is (1 + 4r) exp(-4r) / (4 pi), which falls.
+    table = GreenTable(Grid(3, 1, 2), Box(*map(Fraction, (0, 0, 4, 4))), 0)
+    truth = (1 + number / 8) * np.exp(-number / 8) / (4 * np.pi)
+    assert truth < table._flux(number, arb(1) / 32, arb(4)) < 1.03 * truth
