@@ -12,7 +12,7 @@ from certres.geometry.shapes import Box, Disc
 Patch = Callable[[Disc, int], TaylorModel | None]
 """Gives, for a disc and the sheet of its centre, a model of F(centre + radius w); None for a disc beyond its reach."""
 
-_NEAREST_APPROACH = Fraction(9, 20)
+_NEAREST_APPROACH = Fraction(62, 100)
 
 
 @dataclass(frozen=True)

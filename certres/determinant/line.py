@@ -50,10 +50,8 @@ class LineChannel(Channel):
             if (mu := energies.on(disc)) is None or self._is_ambiguous(disc):
                 return None
             one, iz = TaylorModel.constant(1), wavenumber(disc) * acb(0, 1)
-            jost = even.composed(mu) - iz * odd.composed(mu).trimmed(bits)
-            if near:
-                jost = jost.widened(slack(near, mu, [one, -iz], [one, iz], bits)[0].upper().sqrt())
-            return jost.trimmed(bits)
+            jost = (even.composed(mu) - iz * odd.composed(mu).trimmed(bits)).trimmed(bits)
+            return jost.widened(slack(near, mu, [one, -iz], [one, iz], bits)) if near else jost
 
         return model
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from flint import acb_poly, arb
 
+from certres import work
+from certres.balls.exact import precision
 from certres.balls.taylor import TaylorModel, moduli, polynomial
 from certres.determinant.energies import Energies
 from certres.determinant.propagator import Jump, dot, segment_bits, subdivided, transfer
@@ -12,8 +14,9 @@ from certres.determinant.steps import Matrix, stiffness
 from certres.potentials.segments import Segment
 
 State = list[TaylorModel]  # (u, u') at one place
-_PHASE = 0.4
-_FEWEST_PARTS = 16
+_PHASE = 0.6
+_FEWEST_PARTS = 12
+_SLACK_BITS = 10
 
 
 @dataclass(frozen=True)
@@ -77,22 +80,31 @@ def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iter
         yield group
 
 
-def slack(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> tuple[arb, arb, State, State]:
-    """Follow the solution with data `start` rightwards, and the one with data `end` leftwards, on a disc.
-
-    Returns E^2 of Theorem U1 for the path, the integral of |q - nominal| |right solution|^2 over it, the left solution
-    at its end, and the right solution at its start. The last three let a caller add a part before the path.
-    """
-    matrices = [[[entry.composed(mu).trimmed(bits) for entry in row] for row in stretch.matrix] for stretch in path]
-    lefts, rights = [start], [end]
-    for matrix, ((a, b), (c, d)) in zip(matrices, reversed(matrices), strict=True):
-        lefts.append([dot(row, lefts[-1]).trimmed(bits) for row in matrix])
-        rights.append([dot(row, rights[-1]).trimmed(bits) for row in ([d, -b], [-c, a])])
-    rights.reverse()
-    total = left_mass = right_mass = arb(0)
+def slack(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> arb:
+    """An upper bound of E on a disc (Theorem U2), for the solutions with data `start` on the left, `end` on the right."""
+    # Only sizes are needed, so few bits will do unless the solutions cancel.
+    trial = min(bits, _SLACK_BITS + round(sum(float(stretch.rate * stretch.width) for stretch in path)))
+    while True:
+        lefts, rights = _states(path, mu, start, end, trial)
+        if trial == bits or all(4 * u.error < u.norm for u, _ in (lefts[-1], rights[0])):
+            break
+        trial = min(bits, 2 * trial)
+    total = left_mass = arb(0)
     for k, stretch in enumerate(path):
         left, right = stretch.peak(*lefts[k : k + 2]), stretch.peak(*rights[k : k + 2])
         left, right = stretch.weight * left * left, stretch.weight * right * right
         total += (2 * left_mass + left) * right
-        left_mass, right_mass = left_mass + left, right_mass + right
-    return total, right_mass, lefts[-1], rights[0]
+        left_mass += left
+    return total.upper().sqrt()
+
+
+def _states(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> tuple[list[State], list[State]]:
+    """Both solutions at the ends of all stretches. The adjugate of a transfer matrix is its inverse."""
+    with precision(bits + 24):
+        matrices = [[[entry.trimmed(bits).composed(mu).trimmed(bits) for entry in row] for row in s.matrix] for s in path]
+        lefts, rights = ([[part.trimmed(bits) for part in state]] for state in (start, end))
+        for matrix, ((a, b), (c, d)) in zip(matrices, reversed(matrices), strict=True):
+            work.check()
+            lefts.append([dot(row, lefts[-1]).trimmed(bits) for row in matrix])
+            rights.append([dot(row, rights[-1]).trimmed(bits) for row in ([d, -b], [-c, a])])
+    return lefts, rights[::-1]

@@ -31,11 +31,11 @@ class Interior:
         """u' v - u v' for (v, v') at the edge, with the slack for uncertain input. `mu` is from `Energies.on`."""
         bits = self.energies.bits
         u, slope = (part.composed(mu).trimmed(bits) for part in self._end)
-        wronskian = slope * outside[0] - u * outside[1]
+        wronskian = (slope * outside[0] - u * outside[1]).trimmed(bits)
         if self._stretches:
             start = [part.composed(mu).trimmed(bits) for part in self._start]
-            wronskian = wronskian.widened(slack(self._stretches, mu, start, outside, bits)[0].upper().sqrt())
-        return wronskian.trimmed(bits)
+            wronskian = wronskian.widened(slack(self._stretches, mu, start, outside, bits))
+        return wronskian
 
 
 def _state_at_edge(equation: RadialEquation, layers: Layers) -> State:

@@ -14,7 +14,7 @@ from certres import work
 from certres.balls.exact import log2_size, precision
 from certres.balls.taylor import TaylorModel
 from certres.determinant.channel import Channel, Patch
-from certres.determinant.energies import working_bits
+from certres.determinant.energies import MOST_BITS, working_bits
 from certres.determinant.facts import Cell, Count, is_mirrored, lies_in, share_points, with_mirrors
 from certres.determinant.zeros import count_in
 from certres.findings import Gap
@@ -27,7 +27,7 @@ from certres.search.determinant.roots import decimal_disc, float_roots, is_near,
 _GUARD_BITS = 16
 _GROWTH = Fraction(13, 10)
 _WIDEST_PHASE = 3  # a disc's radius times the channel's length; the slack grows like exp(3 phase)
-_FINEST_PHASE = 0.15
+_FINEST_PHASE = 0.3
 _REASON = "uncertain-input"
 _DETAIL = "the potential is not known, or not resolved, well enough to locate poles here"
 
@@ -63,7 +63,7 @@ class BlurredSearch:
             return
         # On so small a disc the model is its tangent, which tells how far the zero can move.
         value, slope = (acb_poly(found[1].poly)[k].mid() for k in (0, 1))
-        blur = min(log2_size(found[1].error / slope), 100) if slope != 0 else 0
+        blur = 100 if slope.is_zero() else min(log2_size(found[1].error / slope), 100)
         shift = complex(-value / slope) if abs(value) < abs(slope) else 0j
         re, im = point_of(guess.disc, shift)
         radius = max(guess.disc.radius * Fraction(1.1 * 2 ** max(blur, -1000)), self.goal.radius(re, im, True) / 10)
@@ -121,18 +121,17 @@ class BlurredSearch:
             if sum(zero.zeros for zero in inside) == fence.zeros:
                 self.outcome.facts.fences.append((fence, box))
                 return []
-        size = max(box.width, box.height)
-        finest = min([Fraction(_FINEST_PHASE / max(self.channel.length, 1)), *(z.disc.radius / 4 for z in touched)])
-        if size <= finest or (not touched and size * self.channel.length < 2 and self._is_hopeless(models, box, place)):
+        size, scale = max(box.width, box.height), max(self.channel.length, 1)
+        finest = min([Fraction(_FINEST_PHASE / scale), *(zero.disc.radius / 2 for zero in touched)])
+        if size <= finest or (not touched and size * scale < 2 and self._is_drowned(models, place)):
             self.outcome.gaps.append(Gap(box, _REASON, _DETAIL, sheet))
             return []
         return list(reachable(self.channel, halves(box), sheet, self.outcome))
 
-    def _is_hopeless(self, models: "_Patches", box: Box, place: Count) -> bool:
-        """Whether the slack, even at a point, is far above the function on the whole box."""
+    def _is_drowned(self, models: "_Patches", place: Count) -> bool:
+        """Whether the slack is about as large as the function at the centre, so that splitting would gain little."""
         point = models.on(replace(place.disc, radius=place.disc.radius / 1000), place.sheet)
-        whole = models.on(place.disc, place.sheet)
-        return point is not None and whole is not None and bool(point[1].error > whole[1].norm)
+        return point is not None and bool(3 * point[1].error > point[1].norm)
 
 
 def _round_both(one: Disc, other: Disc) -> Disc:
@@ -153,8 +152,9 @@ class _Patches:
     def __init__(self, channel: Channel, goal: Goal, boxes: list[Box]) -> None:
         self.channel = channel
         self.domain = channel.domain([disc_round(box, 1.6) for box in boxes])
-        lost = channel.lost_bits(self.domain, hull(boxes))
-        self.bits = 16 * math.ceil((goal.bits + _GUARD_BITS + lost) / 16)
+        # Following solutions step by step for the slack loses about a bit for every two radians.
+        lost = channel.lost_bits(self.domain, hull(boxes)) + 0.7 * channel.length * abs(complex(*hull(boxes).centre))
+        self.bits = min(16 * math.ceil((goal.bits + _GUARD_BITS + lost) / 16), MOST_BITS)
         self.patches: list[tuple[Disc, Patch]] = []
         self.last: tuple[Cell, TaylorModel] | None = None
 
