@@ -39,20 +39,28 @@ def _add(a: Sum, b: Sum, sign: int = 1) -> Sum:
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
+def _as_root(atom: Node) -> tuple[Node, int]:
+    """(u, n) with atom^n = u, or n = 0."""
+    exponent = nodes.rational(atom.args[1]) if atom.op == "pow" else None
+    if exponent is not None and exponent.numerator == 1:
+        return atom.args[0], exponent.denominator
+    return (nodes.number(-1), 2) if atom is IMAGINARY_UNIT else (atom, 0)
+
+
 def _term(coefficient: Fraction, *monomials: Monomial) -> Sum:
-    """A product of monomials, with the squares of i and of square roots multiplied out."""
+    """A product of monomials, with whole powers of i and of roots multiplied out."""
     powers: dict[Node, int] = {}
     for monomial in monomials:
         for atom, exponent in monomial:
             powers[atom] = powers.get(atom, 0) + exponent
-    squares = []
+    radicands = []
     for atom, exponent in powers.items():
-        if exponent not in (0, 1) and (atom is IMAGINARY_UNIT or (atom.op == "pow" and atom.args[1] is HALF)):
-            square = nodes.number(-1) if atom is IMAGINARY_UNIT else atom.args[0]
-            squares.append(_normal(nodes.ipow(square, exponent // 2)))
-            powers[atom] = exponent % 2
+        radicand, index = _as_root(atom)
+        if index and not 0 <= exponent < index:
+            radicands.append(_normal(nodes.ipow(radicand, exponent // index)))
+            powers[atom] = exponent % index
     nodes.number(coefficient)  # refuses runaway growth
-    return reduce(_multiply, squares, {frozenset(item for item in powers.items() if item[1]): coefficient})
+    return reduce(_multiply, radicands, {frozenset(item for item in powers.items() if item[1]): coefficient})
 
 
 def _multiply(a: Sum, b: Sum) -> Sum:

@@ -3,7 +3,7 @@
 See proofs/potential-models.md, Lemma 3 and Theorem 4. A kink continues the branch that the real part selects.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import acb, acb_poly, acb_series, arb, arb_series, ctx
 
@@ -11,7 +11,7 @@ from certres.balls.exact import precision
 from certres.formula.balls import ARITHMETIC, METHODS, NAN, Ball, Rules, off_cut, run, run_finite
 from certres.formula.nodes import HALF, Node, walk
 
-Series = arb_series | acb_series
+Series: TypeAlias = arb_series | acb_series
 
 _UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 
@@ -39,6 +39,17 @@ def _box_log(a: acb) -> acb:
     return acb(a.abs_lower().log().union(a.abs_upper().log()), a.arg())
 
 
+def _box_inverse(node: Node, a: acb) -> Ball:
+    if not off_cut(node.op, a):
+        return NAN
+    value = getattr(a, node.op)()
+    if value.is_finite() or node.op == "atan":
+        return value
+    # Arb gives up on wide boxes, though |z + sqrt(z^2 + 1)| and its inverse are at most 2|z| + 1.
+    angle, size = arb(0, arb.pi() / 2), arb(0, (2 * a.abs_upper()).log1p())
+    return acb(angle, size) if node.op == "asin" else acb(size, angle)
+
+
 def _box_quotient(node: Node, a: acb) -> Ball:
     template, order = node.value
     direct = on_box(template, a) / a**order
@@ -48,7 +59,7 @@ def _box_quotient(node: Node, a: acb) -> Ball:
 _BOX: Rules = {
     **ARITHMETIC,
     **dict.fromkeys(METHODS, lambda node, a: getattr(a, node.op)()),
-    **dict.fromkeys(("asin", "atan", "asinh"), lambda node, a: getattr(a, node.op)() if off_cut(node.op, a) else NAN),
+    **dict.fromkeys(("asin", "atan", "asinh"), _box_inverse),
     "log": lambda node, a: _box_log(a) if off_cut("log", a) else NAN,
     "ipow": _box_ipow,
     "pow": _box_pow,
@@ -72,9 +83,26 @@ def on_box(root: Node, box: acb) -> Ball:
     return run_finite(root, _BOX, dict.fromkeys(root.variables, box), acb)
 
 
-def bound_on_disc(root: Node, centre: Ball, radius: arb) -> arb:
-    """An upper bound of the modulus on the closed disc, finite only if the graph is holomorphic round it."""
-    return on_box(root, centre + radius * _UNIT_BOX).abs_upper()
+def bound_on_disc(root: Node, centre: Ball, radius: arb, cuts: int = 0) -> arb:
+    """An upper bound of the modulus on the closed disc, finite only if the graph is holomorphic round it.
+
+    The square round the disc is quartered where it fails, at most `cuts` times over.
+    """
+    bound, squares = arb(0), [(0j, 0)]
+    while squares:
+        middle, level = squares.pop()
+        half = 0.5**level
+        size = on_box(root, centre + radius * (middle + half * _UNIT_BOX)).abs_upper()
+        if size.is_finite():
+            bound = bound.max(size)
+        elif level == cuts:
+            return NAN
+        else:
+            # These short binary fractions are exact in floating point.
+            for part in (middle + half * corner / 2 for corner in (1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j)):
+                if max(0, abs(part.real) - half / 2) ** 2 + max(0, abs(part.imag) - half / 2) ** 2 <= 1:
+                    squares.append((part, level + 1))
+    return bound
 
 
 def divided_difference(template: Node, order: int, y: Ball) -> Ball:
@@ -104,7 +132,7 @@ def _integer_power(a: Series, exponent: int) -> Series:
 def _hyperbolic(node: Node, a: Series) -> Series:
     if node.op == "tanh":
         side = -1 if a[0].real.mid() < 0 else 1
-        small = (-2 * side * a).exp()
+        small = (a * (-2 * side)).exp()
         return side * _divide(node, 1 - small, 1 + small)
     return (a.exp() + (-a).exp() if node.op == "cosh" else a.exp() - (-a).exp()) * arb(0.5)
 
@@ -182,7 +210,7 @@ def taylor(root: Node, centre: acb, radius: arb, terms: int) -> tuple[acb_poly, 
     """A polynomial in t within the returned error of f(centre + radius t) on |t| <= 1, if f is holomorphic there."""
     error = None
     for reach in (1.0625, *REACHES):
-        bound = bound_on_disc(root, centre, radius * reach)
+        bound = bound_on_disc(root, centre, radius * reach, cuts=0 if error is not None else 2)
         if not bound.is_finite():
             break
         tail = cauchy_tail(bound, reach, terms)

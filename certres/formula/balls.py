@@ -5,14 +5,14 @@ Real nodes are arb and complex ones acb. See proofs/potential-models.md, Lemma 1
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx
 
 from certres.balls.exact import real_ball
 from certres.formula.nodes import HALF, Node, walk
 
-Ball = arb | acb
+Ball: TypeAlias = arb | acb
 Rules = Mapping[str, Callable[..., Any]]
 
 NAN = arb.nan()
@@ -96,21 +96,17 @@ _RULES: Rules = {
 }
 
 
-@lru_cache(maxsize=1 << 14)
-def _constant(node: Node, bits: int) -> Ball:
-    args = [_constant(arg, bits) for arg in node.args]
-    return _RULES[node.op](node, *args) if all(arg.is_finite() for arg in args) else NAN
-
-
-@lru_cache(maxsize=1 << 12)
-def _deep_constant(root: Node, bits: int) -> Ball:
-    # Filling the cache from the leaves up keeps the recursion one level deep.
-    return [_constant(node, bits) for node in walk(root)][-1]
-
-
-def constant_ball(node: Node) -> Ball:
+def constant_ball(root: Node) -> Ball:
     """A ball that holds every value of a node without variables."""
-    return real_ball(node.value) if node.op == "number" else _deep_constant(node, ctx.prec)
+    bits, stack = ctx.prec, [root]
+    while bits not in root.balls:
+        node = stack[-1]
+        if missing := [arg for arg in node.args if bits not in arg.balls]:
+            stack += missing
+            continue
+        args = [arg.balls[bits] for arg in stack.pop().args]
+        node.balls[bits] = _RULES[node.op](node, *args) if all(arg.is_finite() for arg in args) else NAN
+    return root.balls[bits]
 
 
 @lru_cache(maxsize=1024)

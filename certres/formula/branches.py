@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from flint import arb
 
+from certres import work
 from certres.balls.exact import midpoint
 from certres.formula import nodes
 from certres.formula.algebra import value_at
@@ -131,7 +132,7 @@ def _crossing(test: Node, span: Span, tolerance: arb) -> arb | None:
         for step in range(400):
             x = ((a + b) / 2 if step % 4 == 3 else (a * fb - b * fa) / (fb - fa)).mid()
             fx = value(x)
-            if not fx != 0 or abs(b - a) < tolerance:
+            if fx.contains(0) or abs(b - a) < tolerance:
                 return x
             a, fa = (b, fb) if fx * fb < 0 else (a, fa / 2)
             b, fb = x, fx
@@ -171,14 +172,17 @@ def stretches(root: Node, whole: Span, bits: int) -> list[Stretch]:
         return [Stretch(whole, root)]
     sliver = min(-bits - 8, round(whole.size) - 60)
     queue: deque[tuple[tuple[int, ...], Span, Node]] = deque([((), whole, root)])
-    done = []
+    done: list[tuple[tuple[int, ...], Span, Node]] = []
     # Halving that finds no kink soon stops, as for max(sin(x)^2 + cos(x)^2, 1).
     patience = 64
     while queue:
+        work.check()
         path, span, graph = queue.popleft()
         with span.precision(round(span.size + span.depth) - sliver + 48):
             graph, tests = _resolve(graph, span)
-            if tests and span.size > sliver and len(queue) < patience and len(queue) + len(done) < MAX_PIECES:
+            if len(queue) > patience or len(queue) + len(done) > MAX_PIECES:
+                patience = 0
+            if tests and span.size > sliver and patience:
                 _probe(graph, span)
                 parts = _cut_at_kink(span, graph, tests, sliver)
                 patience += 2 * len(parts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -17,6 +17,7 @@ from certres.formula.nodes import Node
 from certres.formula.points import algebraic_points, guessed_points
 
 _WIDE = 16  # a ball wider than its size over this is worth a second evaluation
+_THIN_BITS = 30  # a ball this accurate is a point with rounding errors
 _NEAR = 32  # cancellation at a point spoils balls up to this many radii from it
 
 
@@ -43,16 +44,37 @@ def intersect(a: Ball, b: Ball) -> Ball:
     return acb(a.real.intersection(b.real), a.imag.intersection(b.imag))
 
 
+@lru_cache(maxsize=1024)
+def _slope_if_repeated(root: Node) -> Node | None:
+    """The derivative of a graph whose only variable occurs twice, which makes a plain enclosure loose."""
+    repeats = any(len(node.args) == 2 and all(arg.variables for arg in node.args) for node in nodes.walk(root))
+    return guarded_derivative(root, *root.variables) if repeats and len(root.variables) == 1 else None
+
+
+def _mean_value(root: Node, balls: Mapping[str, arb]) -> Ball:
+    slope = _slope_if_repeated(root)
+    if slope is None:
+        return NAN
+    [name] = root.variables
+    x = balls[name]
+    if x.rel_one_accuracy_bits() > _THIN_BITS:
+        return NAN
+    return on_balls(root, {name: x.mid()}) + on_balls(slope, balls) * arb(0, x.rad())
+
+
 def _near_point(root: Node, name: str, point: Node, sides: Iterable[int], inputs: Mapping[str, Interval]) -> Ball:
     """Enclose the values at an exact point and on those sides of it, within the inputs."""
     ball, (low, high) = constant_ball(point), inputs[name]
     values = []
     for side in sides:
         part = Interval(max(low, ball.lower()), high) if side > 0 else Interval(low, min(high, ball.upper()))
-        for form in (one_sided(root, name, point, side), root) if part.low <= part.high else ():
-            with suppress(Undefined):
-                values.append(to_ball(on_intervals(form, {**inputs, name: part})))
-                break
+        if part.low > part.high:
+            continue
+        # Only the root can prove that a side has no values: its rewritten form may be defined on less.
+        with suppress(Undefined):
+            values.append(to_ball(on_intervals(root, {**inputs, name: part})))
+            rewritten = on_intervals(one_sided(root, name, point, side), {**inputs, name: part})
+            values[-1] = intersect(values[-1], to_ball(rewritten))
     if "sign" in root.ops and ball.overlaps(inputs[name].ball()):
         at_jump = on_balls(root, {other: ends.ball() for other, ends in inputs.items()} | {name: ball})
         values += [at_jump] if at_jump.is_finite() else []
@@ -86,8 +108,12 @@ def _sides(name: str, point: Node, domain: Domain | None) -> list[int]:
 def enclose(root: Node, balls: Mapping[str, arb], domain: Domain | None = None) -> Ball:
     """Contains the values on the balls within the domain, and is not finite on failure (Theorem 7)."""
     value = on_balls(root, balls)
-    if _is_tight(value) or "slope" in root.ops or not root.variables:
+    if "slope" in root.ops or not root.variables:
         return value
+    if value.is_finite():
+        value = intersect(value, _mean_value(root, balls))
+        if _is_tight(value):
+            return value
     inputs = {name: Interval(*from_ball(balls[name])) for name in root.variables}
     if domain is not None and domain.name in inputs:
         low, high = inputs[domain.name]

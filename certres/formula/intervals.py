@@ -5,7 +5,7 @@ on [0, 1]. Complex nodes stay boxes. See proofs/potential-models.md, Lemma 1.
 """
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
 
@@ -30,7 +30,7 @@ class Undefined(ArithmeticError):
 
 
 _LINE = Interval(-_INFINITY, _INFINITY)
-Value = Interval | acb
+Value: TypeAlias = Interval | acb
 
 
 def _span(low: arb, high: arb) -> Interval:

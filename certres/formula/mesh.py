@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb
 
+from certres import work
 from certres.balls.exact import log2_size
 from certres.errors import InputError
 from certres.formula.analytic import REACHES, bound_on_disc
@@ -22,6 +23,7 @@ from certres.formula.polynomials import degree
 from certres.formula.spans import Span
 
 _PLANNING_BITS = 128
+_SQUARE_CUTS = 3
 _FIRST_REACH = REACHES.index(2.0)
 
 
@@ -71,13 +73,13 @@ class Piece:
     loss: float
 
 
-def _widest_disc(form: Node, span: Span, target: Target) -> Analytic | None:
+def _best_disc(form: Node, span: Span, target: Target, cuts: int) -> Analytic | None:
     """The disc on which Cauchy's estimate needs the fewest terms."""
     centre, half_width = span.centre_and_half_width()
     allowed = -target.bits - span.size
     best = None
     for reach in REACHES[_FIRST_REACH:]:
-        bound = bound_on_disc(form, centre, half_width * reach)
+        bound = bound_on_disc(form, centre, half_width * reach, cuts)
         if not bound.is_finite():
             break
         disc = Analytic(form, reach, bound)
@@ -104,11 +106,11 @@ def examine(span: Span, root: Node, target: Target) -> Piece:
             order = degree(form)
             if order is not None and order <= target.whole and _range(form, span).is_finite():
                 return Piece(span, root, Polynomial(form, order), -math.inf)
-            disc = _widest_disc(form, span, target)
-            if disc is not None:
-                pieces.append(Piece(span, root, disc, disc.tail(target.terms) + span.size - 1))
-                if pieces[-1].loss <= -target.bits - 1:
-                    return pieces[-1]
+            for cuts in (0, _SQUARE_CUTS) if form is root else (0,):
+                if (disc := _best_disc(form, span, target, cuts)) is not None:
+                    pieces.append(Piece(span, root, disc, disc.tail(target.terms) + span.size - 1))
+                    if pieces[-1].loss <= -target.bits - 1:
+                        return pieces[-1]
         values = _range(root, span)
         loss = log2_size(values.rad()) + span.size - 1 if values.is_finite() else math.inf
         return min([Piece(span, root, Bounded(values), loss), *pieces], key=lambda piece: piece.loss)
@@ -141,12 +143,13 @@ def plan(stretches: list[Stretch], target: Target) -> tuple[list[Piece], int]:
     while True:
         _, _, path, worst = heap[0]
         reached = math.floor(max(-1e6, min(target.bits, -worst.loss)))
-        work = len(heap) * max(0, reached) * (1 + reached / 500)
-        spent = len(heap) >= MAX_PIECES or work > MAX_WORK
+        cost = len(heap) * max(0, reached) * (1 + reached / 500)
+        spent = len(heap) >= MAX_PIECES or cost > MAX_WORK
         if worst.loss == math.inf and (spent or worst.span.size < narrowest):
             raise _refuse(worst)
         if reached == target.bits or spent:
             return [entry[3] for entry in sorted(heap, key=lambda entry: entry[2])], reached
+        work.check()
         heapq.heappop(heap)
         for index, span in enumerate(_divide(worst)):
             push((*path, index), span, worst.root)

@@ -26,7 +26,13 @@ from certres.formula.nodes import (
 
 CONSTANTS = {"pi": PI, "e": E, "i": IMAGINARY_UNIT, "j": IMAGINARY_UNIT}
 
-_PRIMITIVE = "exp log sin cos tan sinh cosh tanh asin atan asinh erf erfc abs sign conj real"
+_PRIMITIVE = "exp log sin cos tan sinh cosh tanh asin atan asinh erf erfc abs sign conj"
+
+
+def _real_part(u: Node) -> Node:
+    # The "real" step may only mark what is real already, since it continues analytically as the identity.
+    return u if u.real else call("real", mul(HALF, add(u, call("conj", u))))
+
 
 UNARY: dict[str, Callable[[Node], Node]] = {name: partial(call, name) for name in _PRIMITIVE.split()}
 UNARY |= {
@@ -45,7 +51,8 @@ UNARY |= {
     "acos": lambda u: sub(mul(HALF, PI), call("asin", u)),
     "acosh": lambda u: call("log", add(u, mul(sqrt(add(u, ONE)), sqrt(sub(u, ONE))))),
     "atanh": lambda u: mul(HALF, sub(call("log", add(ONE, u)), call("log", sub(ONE, u)))),
-    "imag": lambda u: call("real", mul(neg(IMAGINARY_UNIT), u)),
+    "real": _real_part,
+    "imag": lambda u: _real_part(mul(neg(IMAGINARY_UNIT), u)),
     "heaviside": lambda u: mul(HALF, add(ONE, call("sign", u))),
 }
 UNARY |= {"arc" + name[1:]: UNARY[name] for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")}

@@ -33,7 +33,7 @@ class Node:
     real wherever it is defined, and `ops` lists every operation in and below it.
     """
 
-    __slots__ = ("op", "args", "value", "variables", "ops", "real", "serial", "__weakref__")
+    __slots__ = ("op", "args", "value", "variables", "ops", "real", "serial", "balls", "__weakref__")
 
     def __init__(self, op: str, args: tuple["Node", ...], value: Any) -> None:
         self.op, self.args, self.value = op, args, value
@@ -45,6 +45,7 @@ class Node:
         if op == "quotient":
             self.real &= value[0].real
         self.serial = next(_serials)
+        self.balls: dict[int, Any] = {}  # a constant's value at each precision so far; never pickled
 
     def __reduce__(self) -> tuple[Any, ...]:
         nodes = walk(self)

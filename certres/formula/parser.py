@@ -103,7 +103,7 @@ class _Parser:
         if not node.variables:
             value = constant_ball(node)
             if not value.is_finite():
-                with precision(4 * int(_MAX_BITS)):
+                with precision(2048):
                     value = constant_ball(node)
             if not value.is_finite():
                 self.fail(token, "this constant is undefined or too large (a function of a real number must be real)")

@@ -68,7 +68,7 @@ def _roots(polynomial: Node, name: str) -> Iterator[Node]:
 def _is_critical(root: Node, name: str, point: Node) -> bool:
     ball = constant_ball(point)
     for node in _critical(root, name):
-        if not on_balls(node, {name: ball}) != 0 and value_at(node, name, point) is ZERO:
+        if on_balls(node, {name: ball}).contains(0) and value_at(node, name, point) is ZERO:
             return True
     return False
 

@@ -7,11 +7,12 @@ import numpy as np
 from flint import acb
 
 from certres.balls.exact import precision
-from certres.formula.balls import run
+from certres.formula.balls import METHODS, run
 from certres.formula.nodes import Node
 
 _UFUNCS: dict[str, Any] = {
-    **{name: getattr(np, name) for name in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "sign", "conj", "real", "add"]},
+    **{name: getattr(np, name) for name in (*METHODS, "log", "abs", "sign", "conj", "real") if "erf" not in name},
+    "add": np.add,
     "sub": np.subtract,
     "mul": np.multiply,
     "div": np.divide,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +31,7 @@ _UFUNC_RULES: dict[str, Callable[..., Any]] = {
     "heaviside": lambda a, at_zero: apply("heaviside", a),
 }
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_COMPARISONS = operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge
 
 _tracing = ContextVar("certres_tracing", default=False)
 
@@ -39,11 +40,8 @@ class NotTraceable(InputError):
     """The function does something to its argument that a formula cannot record."""
 
 
-def _refuse(self: object, *args: object) -> NoReturn:
-    raise NotTraceable(
-        "the function compares its argument or turns it into a number, so it cannot be traced; "
-        "write it with certres.functions, using minimum, maximum or heaviside for cases"
-    )
+def _on_number(operation: Any) -> Any:
+    return lambda traced, *args: operation(traced.number(), *args)
 
 
 class Traced:
@@ -99,8 +97,17 @@ class Traced:
     def __abs__(self) -> "Traced":
         return apply("abs", self)
 
-    __bool__ = __float__ = __complex__ = __int__ = __index__ = __round__ = __hash__ = _refuse
-    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    def number(self) -> Any:
+        """What comparisons and conversions see."""
+        raise NotTraceable(
+            "the function compares its argument or turns it into a number, so it cannot be traced; "
+            "write it with certres.functions, using minimum, maximum or heaviside for cases"
+        )
+
+    __bool__, __float__, __complex__, __int__, __round__, __hash__ = map(
+        _on_number, (bool, float, complex, int, round, hash)
+    )
+    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_on_number, _COMPARISONS)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> "Traced":
         name = _UFUNC_NAMES.get(ufunc.__name__, ufunc.__name__)
@@ -121,11 +128,8 @@ class Constant(Traced):
         super().__init__(name)
         self.value = value
 
-    def __float__(self) -> float:  # type: ignore[override]
+    def number(self) -> float:
         return self.value
-
-    def __complex__(self) -> complex:  # type: ignore[override]
-        return complex(self.value)
 
     def __neg__(self) -> Any:
         return -1 * self

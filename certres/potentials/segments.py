@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from flint import acb_poly, arb, arb_poly, ctx
 
+from certres import work
 from certres.balls.exact import log2_size
 from certres.errors import InputError
 from certres.formula import Formula
@@ -47,17 +48,18 @@ def approximate(
         raise InputError("the ends of an interval must be exact real constants")
     # Work on a segment grows as the square of its degree, and this degree about minimises the sum.
     degree = round(0.42 * bits) + 10 if degree is None else degree
-    target = Target(bits, terms=degree + degree // 2 + 1, whole=max(degree, _WHOLE_DEGREE))
+    target = Target(bits, terms=2 * degree + 1, whole=max(degree, _WHOLE_DEGREE))
     whole = Span.between(variable, left.node, right.node)
     pieces, reached = plan(stretches(formula.node, whole, bits), target)
     # One rough piece spoils the whole model, so the others need not be much better.
-    reached = min(bits, reached + 12)
+    reached = min(bits, reached + 8)
     working = max(ctx.prec - bits, _GUARD_BITS) + max(reached, 32)
     target = replace(target, bits=reached)
     return [segment for piece in pieces for segment in _segments(piece, target, degree, working)]
 
 
 def _segments(piece: Piece, target: Target, degree: int, working: int, cuts: int = 2) -> Iterator[Segment]:
+    work.check()
     segment = _segment(piece, target, working)
     if cuts and isinstance(piece.model, Analytic) and segment.poly.degree() > degree:
         with piece.span.precision(working):
