@@ -87,7 +87,7 @@ def detect(lines: Sequence[Line], fewest: int, delimiters: str = ",;\t ") -> Dia
 
 def _settle(first: Dialect, second: Dialect, lines: Sequence[Line], sample: Sequence[Line]) -> Dialect:
     """A header of as many cells as the rows decides between a comma that separates and a decimal comma."""
-    number, text = next(line for line in sample if first.cells(line[1]) != second.cells(line[1]))
+    number, text = next((line for line in sample if first.cells(line[1]) != second.cells(line[1])), sample[0])
     for _, header in reversed([line for line in lines if line[0] < sample[0][0]][-1:]):
         fitting = [dialect for dialect in (first, second) if len(dialect.cells(header)) == len(dialect.cells(text))]
         if fitting:

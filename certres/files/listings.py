@@ -20,6 +20,9 @@ _SIZE = re.compile(r"\s*\d+\s?[x×]\s?\d+\b.*")
 _OCTAVE_NAME = re.compile(r"[#%] name: (.*)")
 _WRAPPER = re.compile(r"(?:np|numpy)\.(?:complex|float|longdouble|clongdouble)\d*\(([^()]*)\)|mpf\('([^()']*)'\)")
 _TWO_PARTS = re.compile(r"(?:mpc|complex)\((?:real=)?'?([^(),']*)'?,\s*(?:imag=)?'?([^(),']*)'?\)")
+_BEFORE_LIST = re.compile(
+    r"(?:\s*+(?:[#%]|>>>|In ?\[).*\n)*+\s*+(?:Out\[\d+\][:=])?(?:[\w.\s=]|(?<=\w)\{\w+\})*+\(?\s*+(?=[\[{]\W*+\w)"
+)
 _DECORATION = re.compile(r",\s*(?:dtype=[\w.'<>]+|shape=\([\d, ]*\))|\.\.\.\s*$|[#%].*")
 
 
@@ -122,9 +125,7 @@ def session_variables(lines: Sequence[Line]) -> dict[str, Grid]:
 
 def bracketed_grid(text: str) -> Grid | None:
     """A list printed by Python, numpy, Julia or Mathematica, or typed in MATLAB; None if the text is not one."""
-    opening = re.match(
-        r"(?:\s*(?:[#%]|>>>|In ?\[).*\n)*+\s*(?:Out\[\d+\][:=])?[\w.\s={}]*?(?:\(\s*)?(?=[\[{]\W*\w)", text
-    )
+    opening = _BEFORE_LIST.match(text[:5000])
     if not opening or not re.search(r"[\]}][^\]}\n]*\s*\Z", text[-300:]):
         return None
     first_line = opening[0].count("\n") + 1

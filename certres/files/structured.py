@@ -31,8 +31,6 @@ def parse_json(text: str) -> Any:
         if '":' in text:
             raise InputError(f"not valid JSON: {error}") from None
         return None
-    except RecursionError:
-        raise InputError("lists are nested too deeply") from None
 
 
 def is_sequence(value: Any) -> bool:

@@ -47,10 +47,10 @@ class Table:
 def read_cell(line: int, cell: str) -> Number:
     try:
         return read_number(cell)
-    except InputError:
-        if is_number(cell.replace(",", ".").replace(STRAY_POINT, ".")) and not is_number(cell):
-            error = InputError(f"decimal points and decimal commas, or thousands separators, are mixed: {quoted(cell)}")
-        raise InputError(f"line {line}: {error}") from None
+    except InputError as error:
+        mixed = is_number(cell.replace(",", ".").replace(STRAY_POINT, ".")) and not is_number(cell)
+        cause = f"decimal points and decimal commas, or thousands separators, are mixed: {quoted(cell)}"
+        raise InputError(f"line {line}: {cause if mixed else error}") from None
 
 
 def parse_table(text: str, fewest: int = 1) -> Table:

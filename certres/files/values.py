@@ -58,7 +58,10 @@ def read_values(path: str | os.PathLike[str], select: Sequence[str] = ()) -> Val
             return values_of(read_npy(data), select)
         if is_mat(data, os.fspath(path)):
             return values_of(read_mat(data), select)
-        return _from_text(plain(decode(data)), select)
+        try:
+            return _from_text(plain(decode(data)), select)
+        except RecursionError:
+            raise InputError("lists or records are nested too deeply") from None
 
 
 def values_of(source: Any, select: Sequence[str] = ()) -> Values:

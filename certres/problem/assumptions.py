@@ -19,8 +19,8 @@ def assumptions(data: Data) -> list[str]:
         if "lipschitz" in given:
             sentences += [
                 f"The potential is known only by {len(xs)} samples on {span}, and is zero outside.",
-                f"Assumed, not proved: the potential has Lipschitz constant at most {given['lipschitz']} there.",
-                f"Assumed, not proved: each sample is within {given['evaluation_error']} of the true value.",
+                f"The potential has Lipschitz constant at most {given['lipschitz']} there (stated, not proved).",
+                f"Each sample is within {given['evaluation_error']} of the true value (stated, not proved).",
             ]
         else:
             sentences.append(

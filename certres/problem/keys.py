@@ -26,7 +26,7 @@ _SYNONYMS |= {"dim": "dimension", "d": "dimension", "precision": "digits", "l": 
 
 def nearest(word: object, known: Iterable[str]) -> str:
     names = list(known)
-    text = str(word)[:100].lower()
+    text = word[:100].lower() if isinstance(word, str) else ""
     if _SYNONYMS.get(text) in names:
         return _SYNONYMS[text]
     return difflib.get_close_matches(text, names, n=1, cutoff=0)[0]

@@ -137,6 +137,8 @@ def test_select(tmp_path):
         ("k,E\n1.5,2.25\n2.5,6.25\n", "cannot tell which"),
         ("a =\n 1+2i\nb =\n 3+4i\n", "cannot tell which"),
         ("array([1.+2.j, ..., 3.+4.j])", "abridged"),
+        pytest.param('{"a":' * 900 + "1" + "}" * 900, "nested too deeply", id="deep"),
+        pytest.param(" " * 100_000 + "x", "no numbers", id="blank"),
         ("[1.5, -2.5]", "one complex value or two real"),
         ('{"re": [1, 2', "not valid JSON"),
         ("1e999999999999 2\n", "limit"),

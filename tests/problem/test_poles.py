@@ -1,6 +1,7 @@
 """Each kind of potential, from its input to a disc, against a pole that mpmath finds by itself."""
 
 import math
+from functools import partial
 from itertools import pairwise
 
 import mpmath
@@ -16,16 +17,18 @@ Y = np.array([6, 11, 4 + 1j, 9, 7])
 REGION = {"re": (2.7, 5.2), "im": (-2, -0.05)}
 
 
-def mismatch(z, stretches, spikes):
-    """Carry the solution that is outgoing on the left across (a, b, power series of q about a), by its Taylor series."""
-    u, slope = mpmath.mpc(1), -1j * z
+def mismatch(z, stretches, spikes, start=None):
+    """Zero at a pole. Each stretch is (a, b, power series of q about a), and u crosses it by its Taylor series."""
+    u, slope = start or (1, -1j * z)
     for a, b, q in stretches:
         slope += spikes.get(a, 0) * u
         series = [u, slope]
         for n in range(50):
             product = sum(q[k] * series[n - k] for k in range(min(n + 1, len(q))))
             series.append((product - z * z * series[n]) / ((n + 1) * (n + 2)))
-        u, slope = mpmath.polyval(series[::-1], mpmath.mpf(b) - a, derivative=True)
+        h = mpmath.mpf(b) - a
+        u = sum(term * h**n for n, term in enumerate(series))
+        slope = sum(n * term * h ** (n - 1) for n, term in enumerate(series))
     return slope + spikes.get(stretches[-1][1], 0) * u - 1j * z * u
 
 
@@ -80,19 +83,39 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_discs_hold_the_poles_of_every_admitted_potential(name):
-    given, potentials = CASES[name]
-    problem = Problem(**given, **REGION, digits=10)
+def assert_discs_hold_zeros(problem, conditions):
     certificate = certify(problem, jobs=1).to_dict()
     assert certificate["complete"] and certificate["poles"]
-    spikes = dict(given.get("spikes", []))
     for pole in certificate["poles"]:
         centre, radius = complex(from_text(pole["re"]), from_text(pole["im"])), float(from_text(pole["radius"]))
         assert radius < (0.05 if problem.profile.is_uncertain else 1e-9)
-        for stretches in potentials:
+        for function in conditions:
             with mpmath.workdps(25):
-                true = mpmath.findroot(
-                    lambda z, q=stretches: mismatch(z, q, spikes), (centre, centre + 1e-3), tol=1e-30
-                )
+                true = mpmath.findroot(function, (centre, centre + 1e-3), tol=1e-30)
             assert abs(true - centre) <= radius + 1e-13  # the coefficients above are floats
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_discs_hold_the_poles_of_every_admitted_potential(name):
+    given, potentials = CASES[name]
+    spikes = dict(given.get("spikes", []))
+    problem = Problem(**given, **REGION, digits=10)
+    assert_discs_hold_zeros(problem, [partial(mismatch, stretches=q, spikes=spikes) for q in potentials])
+
+
+S_WAVES = {"dimension": 3, "angular_momenta": [0], "digits": 10, **REGION}
+
+
+def test_a_radial_table_with_a_shell():
+    problem = Problem(table=(np.round(X + 1, 1), Y), spikes=[(2, 4)], **S_WAVES)
+    assert_discs_hold_zeros(problem, [partial(mismatch, stretches=spline("clamped"), spikes={1: 4}, start=(0, 1))])
+
+
+def test_a_cut_off_coulomb_potential():
+    def coulomb(z):
+        def u(r):
+            return r * mpmath.exp(1j * z * r) * mpmath.hyp1f1(1 + 3j / z, 2, -2j * z * r)
+
+        return mpmath.diff(u, 1) - 1j * z * u(1)
+
+    assert_discs_hold_zeros(Problem("6/r", radius=1, **S_WAVES), [coulomb])

@@ -41,9 +41,8 @@ def test_a_problem_survives_json_and_pickle(kind):
 
 def test_numbers_mean_what_is_typed(tmp_path):
     path = tmp_path / "p.toml"
-    path.write_text(
-        '[potential]\nexpression = -21.1907285564266299745\nsupport = ["-6/7", 0.1]\n[region]\nre = [0.1, 1]\nim = [-1, 0]'
-    )
+    potential = '[potential]\nexpression = -21.1907285564266299745\nsupport = ["-6/7", 0.1]\n'
+    path.write_text(potential + "[region]\nre = [0.1, 1]\nim = [-1, 0]")
     problem = as_problem(path)
     assert problem.profile.pieces[0].formula.exact() == F("-21.1907285564266299745")
     assert [end.exact() for end in problem.profile.support] == [F(-6, 7), F(1, 10)]
