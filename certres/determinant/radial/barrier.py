@@ -9,11 +9,12 @@ from flint import arb
 from certres.balls.taylor import polynomial
 from certres.determinant.energies import Energies, OutOfReach
 from certres.determinant.paths import Path
-from certres.determinant.radial.layers import Layers, distance, portion, right_end
+from certres.determinant.radial.layers import Layers, distance, portion, right_end, sliced
 from certres.potentials.segments import Segment
 
 _HALVINGS_OF_THE_FIRST = 200
 _HALVINGS_OF_A_LATER = 6
+_SLICES = 24
 
 
 class Barrier:
@@ -47,6 +48,15 @@ class Barrier:
         damping = (2 * self._nu * share.log() + 2 * self._slope * (1 - share)).exp()
         weight = (1 if power else reach) * share / (2 * self._nu + 2 - power - 2 * self._slope * share)
         return (change * weight * damping).upper()
+
+    def uncertainty(self) -> arb:
+        """The strength of a shell that stands for every admitted deviation within the barrier."""
+        strength = level = arb(0)
+        for cell in reversed([cell for part in self.inner for cell in sliced(part, self.radius / _SLICES)]):
+            if not (deviation := self._layers.deviation(cell)) <= level:
+                strength += self.shell_strength(deviation - level, right_end(cell))
+                level = deviation
+        return strength.upper()
 
     def flattened(self) -> tuple[list[Segment], arb] | None:
         """The inner segments with as many as can be made one constant, and the shell that this is worth.

@@ -8,7 +8,6 @@ from certres.balls.exact import complex_ball, precision, real_ball, round_up, up
 from certres.balls.taylor import TaylorModel, moduli
 from certres.determinant.channel import Channel, Patch
 from certres.determinant.energies import Energies, OutOfReach, working_bits
-from certres.determinant.facts import Area
 from certres.determinant.paths import is_rough
 from certres.determinant.perturbation import State
 from certres.determinant.propagator import segment_bits
@@ -20,6 +19,7 @@ from certres.determinant.radial.outgoing import outgoing_wave
 from certres.determinant.radial.rounding import Pair
 from certres.determinant.radial.threshold import hankel_ratio
 from certres.formula import Formula
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.potentials.cache import Cache
 from certres.potentials.places import ball, rough

@@ -1,6 +1,5 @@
 """The angular momentum from which on a box holds no pole (proofs/radial-cutoff.md)."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,7 +11,7 @@ from certres.balls.exact import precision, real_ball
 from certres.determinant.propagator import Jump
 from certres.determinant.radial.exterior import decay_floor
 from certres.determinant.radial.harmonics import bessel_order
-from certres.determinant.radial.layers import Layers, distance, left_end, portion, right_end
+from certres.determinant.radial.layers import Layers, distance, left_end, right_end, sliced
 from certres.geometry.shapes import Box
 from certres.geometry.sheets import continuous_parts
 from certres.potentials.cache import Cache
@@ -132,9 +131,7 @@ def _cells(layers: Layers) -> list[_Cell]:
             last = cells[-1]
             cells[-1] = replace(last, shell=(last.shell + last.outer * (part.strength.real - part.deviation)).lower())
             continue
-        count = max(1, math.ceil(2 * _CELLS * float(part.half_width / radius)))
-        for k in range(count):
-            cell = portion(part, Fraction(k, count), Fraction(k + 1, count))
+        for cell in sliced(part, radius / _CELLS):
             inner, outer = left_end(cell) if cells else arb(0), right_end(cell)
             lowest = (cell.poly[0].real - distance(cell, cell.poly[0]) - layers.deviation(cell)).lower()
             weight = inner if lowest > 0 else outer

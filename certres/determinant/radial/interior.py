@@ -49,7 +49,6 @@ def _state_at_edge(equation: RadialEquation, layers: Layers) -> State:
 def _uncertain_path(equation: RadialEquation, layers: Layers) -> tuple[State, list[Stretch]]:
     """The regular solution at the barrier's radius, and the stretches from there, led by a shell for all within it."""
     barrier = Barrier(layers, equation.nu, equation.energies)
-    change = max(layers.deviation(segment) for segment in barrier.inner)
-    path = [Jump(arb(0), barrier.shell_strength(change, barrier.radius)), *equation.effective(barrier.outer)]
+    path = [Jump(arb(0), barrier.uncertainty()), *equation.effective(barrier.outer)]
     start = equation.through(barrier) or equation.from_origin(barrier.inner)
     return start, stretches(path, layers.deviation_of_q, equation.energies)

@@ -1,5 +1,6 @@
 """A radial potential as a path of shells and of segments of q, or of r q(r) where q is singular at the origin."""
 
+import math
 from fractions import Fraction
 
 from flint import acb, arb, arb_poly
@@ -49,3 +50,9 @@ def portion(segment: Segment, start: Fraction | int, stop: Fraction | int) -> Se
     centre, scale = real_ball(start + stop - 1), real_ball(stop - start)
     model = TaylorModel(segment.poly, segment.error).composed(arb_poly([centre, scale]))
     return Segment(segment.centre + segment.half_width * centre, segment.half_width * scale, model.poly, model.error)
+
+
+def sliced(segment: Segment, width: arb) -> list[Segment]:
+    """Equal parts of about that width or less."""
+    count = max(1, math.ceil(2 * float(segment.half_width / width)))
+    return [portion(segment, Fraction(k, count), Fraction(k + 1, count)) for k in range(count)]

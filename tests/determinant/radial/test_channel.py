@@ -215,6 +215,23 @@ def test_uncertain_input_holds_for_its_extreme_members(dimension, keywords, memb
         assert number(pole["radius"]) / 12 < max(shifts) < number(pole["radius"])
 
 
+def test_uncertainty_that_lies_wholly_under_the_barrier_still_widens_the_disc():
+    region = {"re": (-0.1, 0.1), "im": (2.2, 3.2), "angular_momenta": [1]}
+    (pole,) = certified(
+        Problem(breaks=[0, 0.2, 1], values=["a", -20], parameters={"a": (-21, -19)}, dimension=3, **region)
+    )
+    jost = partial(Layered(3, [F(1, 5), 1], [-21, -20]).jost, 1)
+    assert (
+        1 / 3 < abs(mp.findroot(jost, point(pole), verify=False, maxsteps=8) - point(pole)) / number(pole["radius"]) < 1
+    )
+
+
+def test_a_weak_uncertain_potential_is_free_where_the_barrier_covers_its_support():
+    assert not certified(
+        Problem("a", radius=1, parameters={"a": (-0.1, 0.1)}, dimension=3, re=(-0.1, 0.1), im=(-0.1, 0.1))
+    )
+
+
 def test_replay_proves_the_same_findings():
     problem = Problem("-9*exp(-r)/r", radius=1, dimension=2, re=(-1, 2), im=(-1, 1), digits=10)
     found = determinant.search(problem, problem.region.areas())
