@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from certres import work
 from certres.balls.dense import LARGEST_SIZE, BallArray, above, below, quiet, require_size
-from certres.balls.dense_norms import frobenius_bound, inverse_norm, positive_norm
+from certres.balls.dense_norms import frobenius_bound, positive_norm, smallest_singular_value
 from certres.balls.dense_solve import log_determinant
 from certres.balls.exact import precision
 from certres.errors import InputError
@@ -81,8 +81,16 @@ class SpaceDiscretisation:
             # A matrix whose radii are this large cannot be told from a singular one.
             if known.upper < level or not self._weighted_norm(entries.rad) < 1:
                 return known
-        lower, upper = self._factorised(box, sheet)
-        return Bounds(max(lower, known.lower), min(upper, known.upper))
+        # A search asks for a centre and then for boxes round it, which thus share one factorisation.
+        x, y = box.centre
+        centre = Box(x, x, y, y)
+        low, high = self._factorised(centre, sheet)
+        if box != centre:
+            moved = self._weighted_norm(
+                (self._table(box, sheet).entries - self._table(centre, sheet).entries).abs_upper()
+            )
+            low, high = below(low - moved), above(high + moved)
+        return Bounds(max(float(below(1 / high)), known.lower), min(float(above(1 / np.float64(low))), known.upper))
 
     def turning(self, start: Point, end: Point, sheet: int = 0) -> arb | None:
         """Lemma 7."""
@@ -128,7 +136,7 @@ class SpaceDiscretisation:
         return matrix
 
     def _factorise(self, box: Box, sheet: int) -> tuple[float, float]:
-        return inverse_norm(self._shifted(box, sheet))
+        return smallest_singular_value(self._shifted(box, sheet))
 
     def _log_determinant(self, box: Box, sheet: int, inverse_bound: float) -> acb:
         return log_determinant(self._shifted(box, sheet), inverse_bound)
