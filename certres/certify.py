@@ -1,15 +1,18 @@
 """The main job: choose the methods, run their searches, and assemble the certificate."""
 
 from concurrent.futures import Executor
+from importlib import import_module
 from os import PathLike
 
 from certres import work
 from certres.certificate import Certificate, assemble
 from certres.errors import InputError
 from certres.findings import Findings
-from certres.geometry.shapes import Box
+from certres.geometry.region import Area
+from certres.geometry.tiling import hull
 from certres.problem import Problem, as_problem
 from certres.report.progress import progress_bar
+from certres.search.resolvent import free_part
 
 
 def certify(
@@ -34,7 +37,30 @@ def certify(
     return assemble(problem, findings)
 
 
-def _search(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
-    from certres.search import determinant
+def _search(problem: Problem, areas: list[Area]) -> Findings:
+    method = _method_for(problem)
+    findings = Findings()
+    if problem.method == "auto" and problem.dimension == 1:
+        findings, areas = _clear_margins(problem, areas)
+    if areas:
+        # Each search imports much that the others do not need.
+        findings.extend(import_module(f"certres.search.{method}").search(problem, areas))
+    return findings
 
-    return determinant.search(problem, areas)
+
+def _method_for(problem: Problem) -> str:
+    if problem.method != "auto":
+        return problem.method
+    if problem.dimension == 1 or problem.profile is not None:
+        return "determinant"
+    return "spectral" if problem.dimension <= 3 else "resolvent"
+
+
+def _clear_margins(problem: Problem, areas: list[Area]) -> tuple[Findings, list[Area]]:
+    """Where |K| < 1 the resolvent method costs nothing. It takes the margins only: a ragged rest would cost more."""
+    free = [clearing.box for clearing in free_part(problem, areas).clearings]
+    cores = [hull(rest) for box, _ in areas if (rest := box.without(free))]
+    margins = [(margin, sheet) for box, sheet in areas for margin in box.without(cores)]
+    findings = free_part(problem, margins) if margins else Findings()
+    free = [clearing.box for clearing in findings.clearings]
+    return findings, [(rest, sheet) for box, sheet in areas for rest in box.without(free)]

@@ -1,10 +1,10 @@
 """Which functions' zeros are the poles of a problem."""
 
 from certres.determinant.channel import Channel
-from certres.determinant.facts import Area
 from certres.determinant.line import LineChannel
 from certres.determinant.radial.channel import radial_channels
 from certres.errors import InputError
+from certres.geometry.region import Area
 from certres.problem import Problem
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from certres.determinant.channel import Channel
 from certres.findings import Clearing, Enclosure, Findings
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.geometry.sheets import continuous_parts, sheet_reached
 
 METHOD = "determinant"
-Area = tuple[Box, int]
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,9 @@ def slack(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int
 def _states(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> tuple[list[State], list[State]]:
     """Both solutions at the ends of all stretches. The adjugate of a transfer matrix is its inverse."""
     with precision(bits + 24):
-        matrices = [[[entry.trimmed(bits).composed(mu).trimmed(bits) for entry in row] for row in s.matrix] for s in path]
+        matrices = [
+            [[entry.trimmed(bits).composed(mu).trimmed(bits) for entry in row] for row in s.matrix] for s in path
+        ]
         lefts, rights = ([[part.trimmed(bits) for part in state]] for state in (start, end))
         for matrix, ((a, b), (c, d)) in zip(matrices, reversed(matrices), strict=True):
             work.check()

@@ -11,10 +11,11 @@ from certres.balls.exact import precision
 from certres.determinant.channel import Channel
 from certres.determinant.channels import channels_of
 from certres.determinant.energies import MOST_BITS, OutOfReach, working_bits
-from certres.determinant.facts import METHOD, Area, Cell, Count, Facts, settle
+from certres.determinant.facts import METHOD, Cell, Count, Facts, settle
 from certres.determinant.zeros import count_in
 from certres.errors import InputError
 from certres.findings import Findings
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.problem import Problem
 

@@ -83,7 +83,7 @@ def solve(coupling: list[list[list[int]]], rho: int, point: int, excited: int, t
         residual += (divisor + 1) * noise * unit + divisor * bound // unit + 1
         if (norms[-1] + norms[-2]) * tails[0] < tolerance * unit:
             unmatched = norms[-1] * tails[0] + sum(map(mul, norms[-2::-1], tails))
-            if unmatched < tolerance * unit:
+            if unmatched < tolerance * unit and (len(norms) * sum(norms)).bit_length() < slots.width:
                 size = arb(sum(norms)) / unit
                 return Series(_ends(series, slots, starts), size, arb(residual + unmatched) / unit / unit)
         if k % 64 == 63:

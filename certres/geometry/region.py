@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from certres.geometry.shapes import Box
 from certres.geometry.tiling import hull
 
+Area = tuple[Box, int]  # a box on a sheet
+
 
 @dataclass(frozen=True)
 class Region:
@@ -16,7 +18,7 @@ class Region:
     def bounds(self) -> Box:
         return hull(list(self.boxes))
 
-    def areas(self) -> list[tuple[Box, int]]:
+    def areas(self) -> list[Area]:
         return [(box, sheet) for sheet in self.sheets for box in self.boxes]
 
     def covers(self, box: Box) -> bool:

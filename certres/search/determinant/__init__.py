@@ -8,9 +8,10 @@ from certres import work
 from certres.determinant.channel import Channel
 from certres.determinant.channels import channels_of
 from certres.determinant.energies import OutOfReach
-from certres.determinant.facts import METHOD, Area, Facts, is_mirrored, settle
+from certres.determinant.facts import METHOD, Facts, is_mirrored, settle
 from certres.determinant.replay import write_evidence
 from certres.findings import Findings, Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box
 from certres.problem import Problem
 from certres.search.determinant import layout

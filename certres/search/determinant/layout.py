@@ -8,8 +8,9 @@ from fractions import Fraction
 from certres import work
 from certres.determinant.channel import Channel
 from certres.determinant.energies import OutOfReach
-from certres.determinant.facts import Area, Facts, is_mirrored
+from certres.determinant.facts import Facts, is_mirrored
 from certres.findings import Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.geometry.sheets import continuous_parts, sheet_reached
 from certres.search.determinant.roots import decimal_disc

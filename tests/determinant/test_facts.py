@@ -1,0 +1,55 @@
+from fractions import Fraction as F
+from types import SimpleNamespace
+
+from certres.determinant.facts import Cell, Count, Facts, settle
+from certres.geometry.shapes import Box, Disc
+
+
+def channel(real=False, branch_point=False):
+    return SimpleNamespace(real=real, branch_point=branch_point, weight=1, angular_momentum=None)
+
+
+def count(re, im, radius, zeros, sheet=0):
+    disc = Disc(F(re), F(im), F(radius))
+    return Count(Cell(disc, sheet, disc, 64), disc, zeros, sheet)
+
+
+def box(*sides):
+    return Box(*map(F, sides))
+
+
+def cleared(findings):
+    return sum(clearing.box.area for clearing in findings.clearings)
+
+
+def test_one_zero_found_twice_does_not_pass_for_two():
+    area = box(1, 2, 1, 2)
+    twice = [count("1.5", "1.5", "0.01", 1), count("1.505", "1.5", "0.02", 1)]
+    fences = [(count("1.5", "1.5", 1, 2), area)]
+    assert cleared(settle([channel()], [Facts(twice, fences)], [(area, 0)])) == 0
+    both = [*twice, count("1.2", "1.5", "0.01", 1)]
+    assert cleared(settle([channel()], [Facts(both, fences)], [(area, 0)])) == 1
+
+
+def test_a_box_must_lie_in_its_fence_and_be_settled_in_every_channel():
+    area = box(1, 2, 1, 2)
+    good, small = (Facts([], [(count("1.5", "1.5", radius, 0), area)]) for radius in ("0.71", "0.7"))
+    assert cleared(settle([channel()], [good], [(area, 0)])) == 1
+    assert cleared(settle([channel(), channel()], [good, small], [(area, 0)])) == 0
+
+
+def test_only_real_potentials_are_mirrored_and_only_lone_zeros_pinned_to_the_axis():
+    facts = Facts([count(1, -1, "0.1", 1), count(0, 2, "0.1", 1), count(0, 3, "0.1", 2)])
+    assert len(settle([channel()], [facts], []).enclosures) == 3
+    widths = {e.disc.point: e.hull.width for e in settle([channel(real=True)], [facts], []).enclosures}
+    assert widths == {1 - 1j: F(1, 5), -1 - 1j: F(1, 5), 2j: 0, 3j: F(1, 5)}
+
+
+def test_the_negative_axis_needs_its_own_cover():
+    area, cut = box(-3, -2, -1, 0), channel(branch_point=True)
+    below = (count("-2.5", "-0.5", 1, 0), area)
+    findings = settle([cut], [Facts([], [below])], [(area, 0)])
+    assert findings.clearings and all(clearing.box.high < 0 for clearing in findings.clearings)
+    wrong, right = ((count("-2.5", 0, 1, 0, sheet), box(-3, -2, 0, 0)) for sheet in (-1, 0))
+    assert cleared(settle([cut], [Facts([], [below, wrong])], [(area, 0)])) < 1
+    assert cleared(settle([cut], [Facts([], [below, right])], [(area, 0)])) == 1

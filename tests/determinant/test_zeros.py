@@ -1,0 +1,42 @@
+from fractions import Fraction as F
+
+from flint import acb, acb_poly, arb
+from hypothesis import given
+from hypothesis import strategies as st
+
+from certres.balls.exact import precision
+from certres.balls.taylor import TaylorModel
+from certres.determinant.zeros import count_in, count_zeros, has_one_zero
+from certres.geometry.shapes import Disc
+
+UNIT = Disc(F(0), F(0), F(1))
+
+
+@given(st.lists(st.complex_numbers(max_magnitude=3).filter(lambda root: abs(abs(root) - 1) > 0.01), max_size=15))
+def test_counts_match_known_roots(roots):
+    with precision(200):
+        assert count_zeros(TaylorModel(acb_poly.from_roots(roots)), 170) == sum(abs(root) < 1 for root in roots)
+
+
+def test_no_count_once_the_error_could_put_a_zero_on_the_rim():
+    with precision(200):
+        poly = acb_poly.from_roots([0.5, 2, 2])  # its least modulus on the rim is 1/2, at w = 1
+        assert count_zeros(TaylorModel(poly, arb("0.02")), 170) == 1
+        assert count_zeros(TaylorModel(poly, arb("0.5")), 170) is None
+        assert count_zeros(TaylorModel(acb_poly([0.5, 1]), arb("0.49")), 170) == 1
+        assert count_zeros(TaylorModel(acb_poly([0.5, 1]), arb("0.5")), 170) is None
+        assert count_zeros(TaylorModel(acb_poly.from_roots([1j, 0.2])), 170) is None
+
+
+def test_the_tangent_test_minds_error_and_curvature():
+    radius = arb("1e-6")
+    with precision(200):
+        assert has_one_zero(TaylorModel(acb_poly([0, 1]), radius * 0.99), acb(0), radius)
+        assert not has_one_zero(TaylorModel(acb_poly([0, 1]), radius), acb(0), radius)
+        assert not has_one_zero(TaylorModel(acb_poly.from_roots([0, radius * 0.99])), acb(0), radius)
+
+
+def test_a_disc_must_lie_in_its_cell():
+    model = TaylorModel(acb_poly([-0.5, 1]))
+    assert count_in(model, UNIT, Disc(F(1, 2), F(0), F(1, 2)), 50) == 1
+    assert count_in(model, UNIT, Disc(F(1, 2), F(0), F(51, 100)), 50) is None
