@@ -1,0 +1,58 @@
+"""`certres check`."""
+
+import argparse
+from dataclasses import asdict
+from typing import Any
+
+from certres.cli import common
+from certres.cli.problem_options import add_problem_options, problem_changes, read_problem
+from certres.crosscheck import UnverifiedCertificate, check
+from certres.crosscheck.candidates import QUANTITIES, ROOTS
+
+
+def add_parser(subparsers: Any) -> None:
+    description = "Confirm or refute each of another solver's values, and list the poles that it missed."
+    parser = common.add_command(subparsers, "check", description)
+    add_problem_options(parser, required=True)
+    parser.add_argument("values", metavar="VALUES", help="CSV, text, MATLAB or Octave output, .mat, .npy or JSON")
+    group = parser.add_argument_group("the values")
+    group.add_argument("--tolerance", metavar="T", help="absolute (default: each value's last printed place)")
+    group.add_argument("--quantity", choices=QUANTITIES, help="what they are (default: by the header, else wavenumber)")
+    group.add_argument("--root", choices=ROOTS, default="physical", help="which square root of an energy is meant")
+    group.add_argument("--right-half", action="store_true", help="the list gives only Re z >= 0")
+    group.add_argument("--select", action="append", metavar="NAME", help="a variable or column to read; twice for two")
+    group.add_argument("--no-refine", action="store_true", help="do not certify again round values too close to call")
+    group.add_argument("--plot", metavar="FILE", help="draw the values over the poles (.png, .svg, .pdf)")
+    common.add_work_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    common.check_plot(args.plot)
+    common.check_outputs(args.plot, inputs=(args.problem, args.values))
+    truth = read_problem(args) if problem_changes(args) else args.problem
+    try:
+        with common.executor_of(args) as executor:
+            result = check(
+                truth,
+                args.values,
+                tolerance=args.tolerance,
+                quantity=args.quantity,
+                root=args.root,
+                right_half=args.right_half,
+                select=args.select or (),
+                refine=not args.no_refine,
+                time_budget=args.time_budget,
+                jobs=args.jobs,
+                executor=executor,
+                progress=not args.quiet,
+            )
+    except UnverifiedCertificate as error:
+        document = {"passed": False, "certificate": asdict(error.verdict), "candidates": [], "missed": []}
+        common.show(args, document, f"{error.verdict}\nNo value was judged against this certificate.")
+        return common.FAILED
+    try:
+        if args.plot is not None:
+            result.plot(args.plot)
+    finally:
+        common.show(args, result.to_dict, result)
+    return common.FAILED if result.failed else common.DONE if result else common.INCOMPLETE

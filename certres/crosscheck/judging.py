@@ -1,0 +1,100 @@
+"""The verdict on each value, with a closer look where the certificate at hand leaves it open."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from certres import limits, work
+from certres.balls.exact import decimal_exponent
+from certres.certify import certify
+from certres.claims.notes import reaches_digits
+from certres.crosscheck.candidates import Candidate, Place
+from certres.crosscheck.truth import Distance, Truth
+from certres.errors import InputError
+from certres.geometry.shapes import Box
+from certres.geometry.tiling import hull
+from certres.problem import Problem
+
+CONFIRMED, REFUTED, UNDECIDED, OUTSIDE = VERDICTS = ("confirmed", "refuted", "undecided", "outside-region")
+
+_GRAIN = Fraction(1, 10)
+_WIDEST_LOOK = Fraction(2)
+_SPARE_DIGITS = 8
+
+
+def verdict(truth: Truth, candidate: Candidate, distance: Distance) -> str:
+    if distance.upper is not None and distance.upper <= candidate.tolerance:
+        return CONFIRMED
+    if not truth.covers(candidate):
+        return OUTSIDE
+    return REFUTED if distance.lower > candidate.tolerance else UNDECIDED
+
+
+def around(problem: Problem, candidates: Sequence[Candidate]) -> Problem:
+    """The problem on a rectangle that holds the candidates and their tolerances, on their sheets."""
+    places = [(place, candidate.tolerance) for candidate in candidates for place in candidate.places]
+    box = hull([_square(place, tolerance) for place, tolerance in places])
+    sheets = {place.sheet for place, _ in places}
+    return problem.replace(re=[box.left, box.right], im=[box.low, box.high], sheets=_sheet_list(problem, sheets))
+
+
+def _square(place: Place, tolerance: Fraction) -> Box:
+    margin = min(place.reach(tolerance), _WIDEST_LOOK) + _GRAIN
+    box = replace(place.disc, radius=margin).bounds()
+    left, low = (math.floor(side / _GRAIN) * _GRAIN for side in (box.left, box.low))
+    right, high = (math.ceil(side / _GRAIN) * _GRAIN for side in (box.right, box.high))
+    return Box(left, right, low, high)
+
+
+def _sheet_list(problem: Problem, sheets: set[int]) -> list[int] | None:
+    return None if problem.dimension % 2 else sorted(sheets)
+
+
+def look_closer(truth: Truth, candidates: Sequence[Candidate], distances: list[Distance]) -> int:
+    """Narrow the distances of undecided values by certifying again round each. Returns how many that decides."""
+    undecided = [
+        number
+        for number, candidate in enumerate(candidates)
+        if verdict(truth, candidate, distances[number]) == UNDECIDED and _may_help(truth, candidate, distances[number])
+    ]
+    tasks = [(truth.claims.problem, candidates[number]) for number in undecided]
+    with suppress(work.OutOfTime):
+        for number, finer in zip(undecided, work.run_tasks(_measure_again, tasks, "close values"), strict=True):
+            distances[number] = _combined(distances[number], finer, candidates[number].tolerance)
+    return sum(verdict(truth, candidates[number], distances[number]) != UNDECIDED for number in undecided)
+
+
+def _may_help(truth: Truth, candidate: Candidate, distance: Distance) -> bool:
+    """Not where the method has already failed to decide the box, or to reach the digits asked for."""
+    claims = truth.claims
+    sharp = all(reaches_digits(claims.poles[index].disc, claims.problem.digits) for index in distance.near)
+    return sharp and not truth.gave_up_at(candidate)
+
+
+def _measure_again(task: tuple[Problem, Candidate]) -> Distance:
+    problem, candidate = task
+    found = []
+    for place in candidate.places:
+        alone = replace(candidate, places=(place,))
+        needed = decimal_exponent((1 + place.size[1]) / place.reach(candidate.tolerance)) + _SPARE_DIGITS
+        try:
+            local = around(problem, [alone]).replace(digits=min(max(needed, problem.digits), limits.DIGITS))
+            assert local.region is not None
+            box = local.region.bounds()
+            if problem.dimension % 2 == 0 and box.left < 0 and box.low <= 0 <= box.high:
+                local = local.replace(sheets=[place.sheet, place.sheet + (1 if place.disc.im >= 0 else -1)])
+            if problem.profile is not None and problem.dimension > 1 and candidate.angular_momentum is not None:
+                local = local.replace(angular_momenta=[candidate.angular_momentum])
+            found.append(Truth(certify(local)).distance(alone))
+        except InputError:
+            found.append(Distance(Fraction(0), None, None, {}))
+    best = min(found, key=lambda one: math.inf if one.upper is None else one.upper)
+    return replace(best, lower=min(one.lower for one in found))
+
+
+def _combined(coarse: Distance, fine: Distance, tolerance: Fraction) -> Distance:
+    best = min(coarse, fine, key=lambda one: math.inf if one.upper is None else one.upper)
+    lower = max(coarse.lower, fine.lower)
+    return Distance(lower, best.upper, best.nearest, {} if lower > tolerance else coarse.near)

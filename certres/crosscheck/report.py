@@ -1,0 +1,168 @@
+"""The outcome of a check, as records, text and JSON."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from certres.balls.exact import decimal_exponent, round_down, round_up, to_text
+from certres.certificate import Certificate
+from certres.claims.records import Pole
+from certres.claims.writing import pole_entry
+from certres.crosscheck.judging import CONFIRMED, REFUTED, UNDECIDED, VERDICTS
+from certres.report.digits import bound_text, decimal_text, nearest, proved
+from certres.report.quantities import quantities
+from certres.report.summary import caveat_lines, completeness_line, region_line
+from certres.report.text import columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN_DIGITS = 17
+_CLOSE_DIGITS = 3
+
+
+def correct_digits(size: Fraction, error: Fraction | None, if_exact: int) -> int:
+    """The largest k >= 0 with error <= 10^-k size."""
+    if error is None:
+        return 0
+    return max(0, decimal_exponent(size / error)) if error else if_exact
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One value. `given` is its two parts as read, and `z` its wavenumber rounded to floating point.
+
+    `distance` encloses the distance to the nearest pole, which is at most `distance[1]` (None: no bound) from the disc
+    `pole`. At least `digits` digits are correct. `duplicate_of` is the index of a value that stands for the same pole.
+    """
+
+    given: tuple[Fraction, Fraction]
+    line: int | None
+    z: complex
+    verdict: str
+    tolerance: Fraction
+    distance: tuple[Fraction, Fraction | None]
+    digits: int
+    pole: Pole | None
+    duplicate_of: int | None
+
+    def distance_texts(self) -> list[str]:
+        low, high = self.distance
+        return [to_text(round_down(low, 4)), "inf" if high is None else to_text(round_up(high, 4))]
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """The verdicts in the order of the values, and the certified poles that no value stands for."""
+
+    certificate: Certificate
+    candidates: tuple[Judged, ...]
+    missed: tuple[Pole, ...]
+    convention: str
+    hints: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = {verdict: sum(one.verdict == verdict for one in self.candidates) for verdict in VERDICTS}
+        duplicates = sum(one.duplicate_of is not None for one in self.candidates)
+        return counts | {"duplicate": duplicates, "missed": len(self.missed)}
+
+    @property
+    def failed(self) -> bool:
+        """Whether a fault is proved: a refuted value, a duplicate or a missed pole."""
+        counts = self.counts
+        return bool(counts[REFUTED] or counts["duplicate"] or counts["missed"])
+
+    def __bool__(self) -> bool:
+        """Whether the values are proved right and complete in the region."""
+        return not self.failed and not self.counts[UNDECIDED] and self.certificate.complete
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
+        """Draw the values over the poles, and their errors. Save the figure if a .png, .svg or .pdf path is given."""
+        from certres.plot.check import Mark, draw_check
+
+        marks = [
+            Mark(one.z, "duplicate" if one.duplicate_of is not None else one.verdict, one.distance[1], one.tolerance)
+            for one in self.candidates
+        ]
+        return draw_check(self.certificate, marks, self.missed, self._tally(), path)
+
+    def to_dict(self) -> dict[str, Any]:
+        sheets = self.certificate.has_sheets
+        candidates = [
+            {
+                "re": to_text(one.given[0]),
+                "im": to_text(one.given[1]),
+                "line": one.line,
+                "verdict": one.verdict,
+                "tolerance": to_text(one.tolerance),
+                "distance": one.distance_texts(),
+                "correct_digits": one.digits,
+                "nearest": None if one.pole is None else pole_entry(one.pole, sheets),
+                "duplicate_of": one.duplicate_of,
+            }
+            for one in self.candidates
+        ]
+        return {
+            "passed": bool(self),
+            "complete": self.certificate.complete,
+            "region": region_line(self.certificate),
+            "convention": self.convention,
+            "counts": self.counts,
+            "candidates": candidates,
+            "missed": [pole_entry(pole, sheets) for pole in self.missed],
+            "duplicates": [k for k, one in enumerate(self.candidates) if one.duplicate_of is not None],
+            "hints": [*self.hints, *self._tolerance_hint()],
+            "notes": [*self.notes, *caveat_lines(self.certificate)],
+        }
+
+    def __repr__(self) -> str:
+        parts = [f"{region_line(self.certificate)}.\n{completeness_line(self.certificate)}\n{self.convention}"]
+        if self.candidates:
+            header = ["no.", "value", "", "verdict", "distance to a pole", "tolerance", "digits"]
+            parts.append(columns(header, [_row(number, one) for number, one in enumerate(self.candidates, 1)]))
+        if self.missed:
+            parts.append(f"Missed poles:\n{self._missed_table()}")
+        outcome = "FAILED" if self.failed else "Passed" if self else "NOT DECIDED"
+        closing = [f"{outcome}: {self._tally()}.", *(f"Hint: {one}" for one in [*self.hints, *self._tolerance_hint()])]
+        return "\n\n".join([*parts, "\n".join([*closing, *self.notes, *caveat_lines(self.certificate)])])
+
+    def _tally(self) -> str:
+        return ", ".join(f"{count} {name}" for name, count in self.counts.items() if count or name == CONFIRMED)
+
+    def _tolerance_hint(self) -> list[str]:
+        close = [one for one in self.candidates if one.verdict == REFUTED and one.digits >= _CLOSE_DIGITS]
+        if not close:
+            return []
+        enough = bound_text(max(one.distance[1] or Fraction(0) for one in close))
+        return [f"a tolerance of {enough} would confirm {len(close)} of the refuted values."]
+
+    def _missed_table(self) -> str:
+        rows = []
+        for pole, values in zip(self.missed, quantities(replace(self.certificate, poles=self.missed)), strict=True):
+            labels = [pole.kind or ""]
+            labels += [] if pole.angular_momentum is None else [f"l = {pole.angular_momentum}"]
+            labels += [f"sheet {pole.sheet}"] * self.certificate.has_sheets
+            labels += [f"multiplicity {pole.multiplicity}"] * (pole.multiplicity > 1)
+            labels += ["on the region's edge"] * pole.crosses_edge
+            rows.append([proved(*values.re, 12), proved(*values.im, 12), ", ".join(filter(None, labels))])
+        return columns(["Re z", "Im z", ""], rows)
+
+
+def _row(number: int, one: Judged) -> list[str]:
+    low, high = one.distance
+    distance = f"[{bound_text(round_down(low))}, {'inf' if high is None else bound_text(high)}]"
+    verdict = one.verdict if one.duplicate_of is None else f"{one.verdict}, duplicate of no. {one.duplicate_of + 1}"
+    return [str(number), *map(_as_given, one.given), verdict, distance, bound_text(one.tolerance), str(one.digits)]
+
+
+def _as_given(part: Fraction) -> str:
+    text = to_text(part)
+    if len(text) <= _SHOWN_DIGITS + 6:
+        return text
+    place = decimal_exponent(part) - _SHOWN_DIGITS + 1
+    return decimal_text(nearest(part, place), place)
