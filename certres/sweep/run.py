@@ -1,0 +1,152 @@
+"""Run a sweep: the missing certificates, then the missing links, then the summary."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from certres import work
+from certres.certify import certify
+from certres.claims.records import Pole
+from certres.errors import InputError
+from certres.files.atomic import write_text
+from certres.problem import Problem, as_problem, scalars
+from certres.report.progress import progress_bar
+from certres.sweep import grid
+from certres.sweep.folder import Folder
+from certres.sweep.links import Links, prove_links
+from certres.sweep.result import Sweep
+from certres.sweep.summary import write_summary
+
+LINK_EFFORT = 4
+_MOST_EFFORT = 12
+
+
+def sweep(
+    problem: Problem | str | os.PathLike[str],
+    parameter: str,
+    values: Any,
+    folder: str | os.PathLike[str],
+    *,
+    link_effort: int | None = None,
+    time_budget: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """Certify the problem at each value of a parameter, and save the certificates and a summary in the folder.
+
+    `values` are real numbers or constant formulas. What the folder already holds of this sweep is not done again.
+    Links between neighbouring values are proved on their interval, halved up to `link_effort` - 1 times; with 0 they
+    are only drawn. The default is 4 under the determinant method, and 0 under the far slower others.
+    The remaining options are those of `certify`, and the time budget is for the whole sweep.
+    """
+    problem, texts = as_problem(problem), grid.exact_texts(values)
+    if link_effort is None:
+        link_effort = (
+            LINK_EFFORT if problem.method in ("auto", "determinant") and (problem.profile or problem.channels) else 0
+        )
+    effort = scalars.integer(link_effort, "the link effort", 0, _MOST_EFFORT)
+    if problem.region is None:
+        raise InputError("the problem has no region: give re and im, or tiles")
+    if not isinstance(parameter, str) or parameter not in problem.parameters:
+        known = f"it has {', '.join(problem.parameters)}" if problem.parameters else "name one under [parameters]"
+        raise InputError(f"the problem has no parameter {repr(parameter)[:40]} to vary; {known}")
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError("a sweep needs the path of a folder for its results")
+    store = Folder(Path(folder), problem, parameter, texts)
+    refusals: dict[int, str] = {}
+    with progress_bar(progress) as bar, work.job(time_budget, bar, jobs, executor), store.reserved():
+        missing = store.unfinished()
+        stopped = False
+        try:
+            _certify_values(store, missing, refusals)
+            if len(refusals) == len(texts):
+                raise InputError(refusals[0])
+            if effort:
+                _link_values(store, effort)
+        except work.OutOfTime:
+            stopped = True
+        tally = write_summary(store, refusals)
+    return Sweep(store, tally, len(texts) - len(missing), dict(sorted(refusals.items())), stopped)
+
+
+@dataclass(frozen=True)
+class _ValueTask:
+    index: int
+    problem: Problem
+    parameter: str
+    value: str
+
+
+def _certify_values(store: Folder, missing: list[int], refusals: dict[int, str]) -> None:
+    tasks = [_ValueTask(index, store.problem, store.parameter, store.values[index]) for index in missing]
+    for index, outcome in work.run_tasks(_certify_value, tasks, "values", in_order=False):
+        if isinstance(outcome, InputError):
+            refusals[index] = str(outcome)
+        else:
+            write_text(store.certificate_path(index), outcome)
+
+
+def _certify_value(task: _ValueTask) -> tuple[int, str | InputError]:
+    try:
+        certificate = certify(task.problem.replace(parameters={task.parameter: task.value}))
+    except InputError as error:
+        return task.index, InputError(f"at {task.parameter} = {task.value}: {error}")
+    # Work that was cut short is dropped, or a later run would take it for finished.
+    work.check()
+    return task.index, certificate.to_json()
+
+
+@dataclass(frozen=True)
+class _LinkTask:
+    index: int
+    problem: Problem
+    parameter: str
+    values: Sequence[str]
+    before: Sequence[Pole]
+    after: Sequence[Pole]
+    effort: int
+
+
+@dataclass(frozen=True)
+class _LinkTasks(Sequence[_LinkTask]):
+    """Each task is read from the folder only when it is sent."""
+
+    store: Folder
+    indices: list[int]
+    effort: int
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, position: Any) -> Any:
+        store, index = self.store, self.indices[position]
+        ends = store.values[index : index + 2], _saved_poles(store, index), _saved_poles(store, index + 1)
+        return _LinkTask(index, store.problem, store.parameter, *ends, self.effort)
+
+
+def _link_values(store: Folder, effort: int) -> None:
+    indices = [
+        index
+        for index in range(len(store.values) - 1)
+        if store.certificate_path(index).exists() and store.certificate_path(index + 1).exists()
+        if store.links(index, effort) is None
+    ]
+    for index, links in work.run_tasks(_link, _LinkTasks(store, indices, effort), "links", in_order=False):
+        store.save_links(index, links, effort)
+
+
+def _link(task: _LinkTask) -> tuple[int, Links]:
+    links = prove_links(task.problem, task.parameter, task.values, task.before, task.after, task.effort)
+    work.check()
+    return task.index, links
+
+
+def _saved_poles(store: Folder, index: int) -> Sequence[Pole]:
+    claims = store.outline(index)
+    if claims is None:
+        raise InputError(f"{store.certificate_path(index)} was changed during the sweep")
+    return claims.poles

@@ -1,0 +1,69 @@
+"""summary.csv: a row for each pole at each value, and one for each value that has none."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from certres.balls.exact import round_down, round_up, to_text
+from certres.files.atomic import write_chunks
+from certres.report.quantities import quantities
+from certres.report.summary import caveat_lines
+from certres.sweep.folder import Folder
+from certres.sweep.steps import Step, read_steps
+
+SUMMARY = "summary.csv"
+_VALUE_COLUMNS = ["index", "value", "status", "certificate"]
+_POLE_COLUMNS = ["path", "link", "re", "im", "radius", "multiplicity", "kind", "angular_momentum", "sheet"]
+_POLE_COLUMNS += ["crosses_edge", "energy_low", "energy_high", "width_low", "width_high"]
+_MOST_REMARKS = 8
+
+
+@dataclass
+class Tally:
+    """Values by their status, links by their kind, and the first few different remarks."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    links: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
+
+    def add(self, step: Step, status: str) -> None:
+        self.statuses[status] += 1
+        self.links.update(point.link for point in step.points if point.link)
+        remarks = [] if step.claims is None else caveat_lines(step.claims)
+        remarks += [f"Links could not be tried: {step.obstacle}"] if step.obstacle else []
+        self.remarks = list(dict.fromkeys(self.remarks + remarks))[:_MOST_REMARKS]
+
+
+def write_summary(folder: Folder, refusals: dict[int, str]) -> Tally:
+    tally = Tally()
+    write_chunks(folder.path / SUMMARY, _lines(folder, refusals, tally))
+    return tally
+
+
+def _lines(folder: Folder, refusals: dict[int, str], tally: Tally) -> Iterator[str]:
+    """Every cell is a number or a word of our own, so none needs quoting."""
+    yield ",".join(_VALUE_COLUMNS + _POLE_COLUMNS) + "\n"
+    for step in read_steps(folder):
+        if step.claims is None:
+            status, file = "refused" if step.number in refusals else "unfinished", ""
+        else:
+            status = "complete" if step.claims.complete else "incomplete"
+            file = folder.certificate_path(step.number).name
+        tally.add(step, status)
+        for cells in _pole_cells(step) or [[None] * len(_POLE_COLUMNS)]:
+            row = [step.number, step.value, status, file, *cells]
+            yield ",".join("" if cell is None else str(cell) for cell in row) + "\n"
+
+
+def _pole_cells(step: Step) -> list[list[object]]:
+    if step.claims is None:
+        return []
+    digits = step.claims.problem.digits + 2
+    rows = []
+    for (pole, path, link, _), values in zip(step.points, quantities(step.claims), strict=True):
+        row: list[object] = [path, link, *pole.disc.to_json(), pole.multiplicity, pole.kind, pole.angular_momentum]
+        row += [pole.sheet if step.claims.has_sheets else None, str(pole.crosses_edge).lower()]
+        for low, high in (values.energy, values.width):
+            row += [to_text(round_down(low, digits)), to_text(round_up(high, digits))]
+        rows.append(row)
+    return rows
