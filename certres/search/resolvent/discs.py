@@ -1,0 +1,113 @@
+"""Enclosing the poles on the line, with an n large enough to tell in which box each lies."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from certres.balls.exact import decimal_exponent, round_down
+from certres.geometry.shapes import Box, Disc
+from certres.resolvent.facts import Counter, Facts
+from certres.resolvent.line.patch import LinePatch
+from certres.search.resolvent.ladder import Ladder
+
+# This many cells cost little more than a window does anyway; many more are spent only on an edge or on the digits.
+_EASY_CELLS = 2**15
+_DIGITS_CELLS = 2**19
+_DISC_OVER_HULL = Fraction(3, 2)
+
+
+class Fit(NamedTuple):
+    counter: Counter
+    hull: Box
+    disc: Disc
+
+
+class Encloser:
+    """`room` is the largest half-side of a hull."""
+
+    def __init__(self, ladder: Ladder, facts: Facts, room: float, digits: int) -> None:
+        self._ladder, self._facts, self._room, self._digits = ladder, facts, room, digits
+
+    def enclose(self, guess: complex, n: int, edges: list[Box]) -> bool:
+        """Enclose the pole that K_n puts at `guess`, if possible clear of the edges of tiles and of these boxes."""
+        ladder, best = self._ladder, None
+        n = max(n, ladder.with_cells(_EASY_CELLS))
+        for _ in range(4):
+            window = _square(guess, 2 * self._room)
+            counter = ladder.counter(n, window)
+            zeros = approximate_zeros(counter)
+            if not zeros:
+                break
+            guess = min(zeros, key=lambda zero: abs(zero - guess))
+            fit = self._tightest(counter, guess, zeros)
+            if fit is None:
+                wanted = 4.0 * n
+            elif best is not None and fit.disc.radius > best.disc.radius * Fraction(3, 4):
+                break
+            else:
+                best, wanted = fit, self._wanted_n(fit, edges)
+            if not n < wanted < 2 * ladder.largest or n == ladder.largest:
+                break
+            n = min(ladder.at_least(wanted), ladder.largest)
+            if not ladder.affords(n):
+                break
+        return best is not None and self._facts.enclose(*best)
+
+    def _wanted_n(self, fit: Fit, edges: list[Box]) -> float:
+        """Hulls shrink like 1/n."""
+        n, z, half = fit.counter.setting.n, fit.disc.point, float(fit.hull.width / 2)
+        xs = [math.floor(z.real) + 0.5, *(float(x) for box in edges for x in (box.left, box.right))]
+        ys = [round(z.imag), *(float(y) for box in edges for y in (box.low, box.high))]
+        on_axis = fit.counter.is_mirrored and not fit.disc.re
+        distance = min([abs(z.imag - y) for y in ys] + ([] if on_axis else [abs(z.real - x) for x in xs]))
+        # A pole far nearer to an edge than the hull is wide has no known side yet.
+        for_edge = 0.0 if distance > half else 1.5 * n * half / max(distance, half / 8)
+        radius = 10.0 ** -min(self._digits, 300) * max(1, abs(z))
+        for_digits = 1.5 * n * float(fit.disc.radius) / radius if fit.disc.radius > radius else 0.0
+        return max(min(for_edge, self._ladder.largest), for_digits * (for_digits * self._ladder.length < _DIGITS_CELLS))
+
+    def _tightest(self, counter: Counter, guess: complex, zeros: list[complex]) -> Fit | None:
+        apart = min((abs(zero - guess) for zero in zeros if zero != guess), default=math.inf)
+        half = min(self._room / 4, max(apart / 4, 1e-9))
+        for _ in range(2):
+            # Near a simple pole the norm grows like 1/half, so one trial predicts the least half.
+            product = counter.count(self._shapes(counter, guess, half, zeros)[0]).product
+            if not product < 0.55:
+                break
+            half = max(half * product / 0.7, 1e-12 * max(1, abs(guess)))
+        for size in _growing(half, self._room):
+            hull, disc = self._shapes(counter, guess, size, zeros)
+            taken = any(one.hull.meets(hull) for one in self._facts.findings.enclosures)
+            if taken or counter.count_in_disc(hull, disc):
+                return None if taken else Fit(counter, hull, disc)
+        return None
+
+    def _shapes(self, counter: Counter, guess: complex, half: float, zeros: list[complex]) -> tuple[Box, Disc]:
+        near = [zero for zero in zeros if abs(zero - guess) < 2 * half]
+        centre = sum(near) / len(near)
+        if counter.is_mirrored and abs(centre.real) < half / 4:
+            centre = complex(0, centre.imag)
+        hull = _square(centre, half)
+        return hull, Disc(*hull.centre, hull.width / 2 * _DISC_OVER_HULL)
+
+
+def approximate_zeros(counter: Counter) -> list[complex]:
+    assert isinstance(counter.matrices, LinePatch)
+    return counter.matrices.approximate_zeros()
+
+
+def _growing(start: float, stop: float) -> Iterator[float]:
+    for step in range(40):
+        if start > stop:
+            return
+        yield start
+        start *= 1.4 if step < 8 else 2.0
+
+
+def _square(centre: complex, half: float) -> Box:
+    """A square with short decimals for its centre and its side."""
+    size = round_down(Fraction(half), 2)
+    unit = Fraction(10) ** (decimal_exponent(size) - 2)
+    x, y = (round(Fraction(part) / unit) * unit for part in (centre.real, centre.imag))
+    return Box(x - size, x + size, y - size, y + size)

@@ -1,0 +1,50 @@
+"""The values of n that the search on the line tries, and the norm that suits each."""
+
+import math
+
+from certres.geometry.shapes import Box
+from certres.resolvent.facts import Counter, Setting
+from certres.resolvent.family import MOST_CELLS, LineFamily
+from certres.resolvent.line.cells import exact_breaks
+from certres.search.resolvent.effort import Allowance
+
+_SECONDS = 20
+_SECONDS_A_WINDOW = 0.02
+_SECONDS_A_CELL = 2e-7
+_COARSEST_ALIGNED = 4096
+
+
+class Ladder:
+    """n doubles from a base that puts the potential's breaks on nodes, if a small one does."""
+
+    def __init__(self, family: LineFamily) -> None:
+        self.family, self.length = family, family.outline.length
+        self.allowance = Allowance(_SECONDS)
+        self._base = 1
+        for end in exact_breaks(family.profile):
+            aligned = math.lcm(self._base, end.denominator)
+            if aligned <= _COARSEST_ALIGNED / self.length:
+                self._base = aligned
+        self.largest = self.at_least((MOST_CELLS - 2) / self.length / 2)
+
+    def at_least(self, n: float) -> int:
+        return self._base << max(0, math.ceil(math.log2(max(n, 1) / self._base)))
+
+    def with_cells(self, cells: int) -> int:
+        return self.at_least(cells / self.length)
+
+    def affords(self, n: int) -> bool:
+        return n <= self.largest and self.allowance.covers(self._seconds(n))
+
+    def counter(self, n: int, window: Box) -> Counter:
+        self.allowance.spend(self._seconds(n))
+        return Counter(self.family, Setting(n, 0, window, self._power(n)))
+
+    def _seconds(self, n: int) -> float:
+        return _SECONDS_A_WINDOW + _SECONDS_A_CELL * n * self.length
+
+    def _power(self, n: int) -> int:
+        """A jump inside a cell costs n^(-1/2) in L^2 but only 1/n in L^1."""
+        cells = self.family.cells(n)
+        smooth = cells.misses[1].sum() + abs(cells.values.mid).sum() / (n * n * self.length)
+        return 1 if math.sqrt(cells.misses[2].sum() * self.length) > 6 * smooth else 2

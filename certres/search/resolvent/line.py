@@ -1,0 +1,147 @@
+"""The resolvent method on the line: a contour round each cell of the region, with the least n that suffices."""
+
+import heapq
+import math
+from collections import Counter as Tally
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from certres import work
+from certres.balls.exact import round_down
+from certres.findings import Findings, Gap
+from certres.geometry.shapes import Box
+from certres.geometry.tiling import HALF, tile_ranges
+from certres.problem import Problem
+from certres.resolvent.facts import Facts
+from certres.resolvent.family import LineFamily
+from certres.resolvent.line.patch import widened
+from certres.search.resolvent.discs import Encloser, approximate_zeros
+from certres.search.resolvent.effort import needs_more
+from certres.search.resolvent.ladder import Ladder
+from certres.search.resolvent.small import free_part
+
+_FIRST_CELLS = 512
+# A cell's side times the support's length. The error bound grows by e to this power from its top to its bottom.
+_CELL_SIDE = 3.5
+_AIM = 0.7
+_SHIFTS = 4
+
+
+def search_line(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
+    facts = Facts()
+    with suppress(work.OutOfTime):
+        family = LineFamily(problem)
+        if family.profile.is_zero:
+            return free_part(problem, areas)
+        _Search(family, facts, [box for box, _ in areas], problem.digits).run()
+    return facts.findings
+
+
+class _Search:
+    """Cells wait in order of their n, so that the allowance goes to the cheap ones first."""
+
+    def __init__(self, family: LineFamily, facts: Facts, areas: list[Box], digits: int) -> None:
+        self._ladder, self._facts, self._areas = Ladder(family), facts, areas
+        self._side = min(_CELL_SIDE / self._ladder.length, 9)
+        self._margin = round_down(Fraction(min(1 / self._ladder.length, 0.5)), 1)
+        self._encloser = Encloser(self._ladder, facts, float(self._margin) / 2, digits)
+        self._waiting: list[tuple[int, Fraction, Box, float]] = []
+        self._strikes: Tally[Box] = Tally()
+
+    def run(self) -> None:
+        total, left = (Fraction(sum(area.area for area in self._areas)),) * 2
+        for area in self._areas:
+            self._wait(area, self._ladder.with_cells(_FIRST_CELLS))
+        while self._waiting:
+            work.check()
+            work.report(float(1 - left / total), "resolvent method")
+            n, _, cell, before = heapq.heappop(self._waiting)
+            waiting = len(self._waiting)
+            if not self._ladder.affords(n):
+                self._facts.findings.gaps.append(needs_more(cell, 0, n, self._ladder.largest))
+            elif max(cell.width, cell.height) > self._side:
+                for part in _divided(cell):
+                    self._wait(part, n)
+            else:
+                self._attempt(cell, n, before)
+            left -= cell.area if len(self._waiting) == waiting else 0
+
+    def _wait(self, cell: Box, n: int, product: float = math.inf) -> None:
+        heapq.heappush(self._waiting, (n, cell.area, cell, product))
+
+    def _attempt(self, cell: Box, n: int, before: float) -> None:
+        """`before` is what the product of the error and the norm came to with the last n."""
+        window = widened(cell, self._margin * Fraction(5, 4))
+        counter = self._ladder.counter(n, window)
+        # The error bound needs no pass over the cells, and until it is small the zeros mean nothing.
+        far = max(cell.left, cell.right, key=abs)
+        product = 2 * counter.matrices.error_bound(Box(far, far, cell.low, cell.low))
+        if product < 1:
+            zeros = approximate_zeros(counter)
+            contour = self._contour(cell, [0, *zeros])
+            survey = counter.count(contour)
+            if survey.poles is not None:
+                self._enclose([z for z in zeros if contour.holds(Fraction(z.real), Fraction(z.imag))], cell, n)
+                if self._facts.clear_counted(counter, cell, contour):
+                    return
+            product = survey.product if survey.error < 1 else 2 * survey.error
+        self._retry(cell, n, product, before)
+
+    def _retry(self, cell: Box, n: int, product: float, before: float) -> None:
+        ladder = self._ladder
+        wanted = n * max(2, product / _AIM if product < math.inf else 8)
+        self._strikes[cell] += product < 1 or not product < 0.75 * before
+        if self._strikes[cell] > 2:
+            self._facts.findings.gaps.append(self._stalled(cell, product))
+        elif n < ladder.largest and wanted * _AIM < 1.5 * ladder.largest:
+            self._wait(cell, min(ladder.at_least(wanted), ladder.largest), product)
+        else:
+            self._facts.findings.gaps.append(needs_more(cell, 0, wanted, ladder.largest))
+
+    def _stalled(self, cell: Box, product: float) -> Gap:
+        if self._ladder.family.profile.is_uncertain:
+            return Gap(cell, "uncertain-input", "the uncertainty of the potential alone is too large for the bound")
+        if product < 1:
+            return Gap(cell, "out-of-reach", "the poles near this box could not be enclosed one by one")
+        return Gap(cell, "precision-limit", "the bound does not improve as n grows")
+
+    def _enclose(self, zeros: list[complex], cell: Box, n: int) -> None:
+        """Each enclosure accounts for as many of the nearest zeros as it has poles."""
+        around = widened(cell, 2 * self._margin)
+        known = [one for one in self._facts.findings.enclosures if around.meets(one.hull)]
+        while zeros:
+            for one in known:
+                zeros.sort(key=lambda zero: abs(zero - one.disc.point))  # noqa: B023
+                reach = float(one.disc.radius + self._margin / 2)
+                zeros = [z for k, z in enumerate(zeros) if k >= one.multiplicity or abs(z - one.disc.point) > reach]
+            if zeros and not self._encloser.enclose(zeros[0], n, [cell, *self._areas]):
+                return
+            known = self._facts.findings.enclosures[-1:]
+
+    def _contour(self, cell: Box, obstacles: list[complex]) -> Box:
+        """Move sides outward where that takes them away from a zero, or from z = 0."""
+        length, shifts = self._ladder.length, np.linspace(0, float(self._margin), _SHIFTS + 1)
+        left, right, low, high = np.meshgrid(shifts, shifts, shifts, shifts, indexing="ij", sparse=True)
+        crowding = np.ones(1)
+        for z in obstacles:
+            dx = np.maximum(float(cell.left) - z.real - left, z.real - float(cell.right) - right)
+            dy = np.maximum(float(cell.low) - z.imag - low, z.imag - float(cell.high) - high)
+            distance = np.where((dx < 0) & (dy < 0), -np.maximum(dx, dy), np.hypot(dx.clip(0), dy.clip(0)))
+            crowding = crowding + (length * distance + 1e-9) ** -2
+        cost = np.log(crowding) / 2 + length * (low + 0.2 * (left + right + low + high))
+        a, b, c, d = (self._margin * int(k) / _SHIFTS for k in np.unravel_index(cost.argmin(), cost.shape))
+        return Box(cell.left - a, cell.right + b, cell.low - c, cell.high + d)
+
+
+def _divided(cell: Box) -> list[Box]:
+    """Halve the longer side along an edge of the tiles, or within one tile cut it in three."""
+    columns, rows = tile_ranges(cell)
+    if len(columns) > 1 and (cell.width >= cell.height or len(rows) == 1):
+        x = columns[len(columns) // 2] - HALF
+        return [Box(cell.left, x, cell.low, cell.high), Box(x, cell.right, cell.low, cell.high)]
+    if len(rows) > 1:
+        y = Fraction(rows[len(rows) // 2])
+        return [Box(cell.left, cell.right, cell.low, y), Box(cell.left, cell.right, y, cell.high)]
+    return cell.thirds()
