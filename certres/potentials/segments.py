@@ -17,6 +17,7 @@ from certres.formula.mesh import Analytic, Bounded, Piece, Polynomial, Target, e
 from certres.formula.spans import Span
 
 _WHOLE_DEGREE = 32
+_MOST_CANCELLATION = 16
 _GUARD_BITS = 24
 _PRECISION_RISES = 4
 
@@ -58,10 +59,18 @@ def approximate(
     return [segment for piece in pieces for segment in _segments(piece, target, degree, working)]
 
 
-def _segments(piece: Piece, target: Target, degree: int, working: int, cuts: int = 2) -> Iterator[Segment]:
+def _cancels(segment: Segment) -> bool:
+    """Whether the coefficients far exceed the values, which would spoil every bound that adds them up."""
+    size = sum((value.abs_upper() for value in segment.poly.coeffs()), arb(0))
+    if not size * segment.half_width > 2**-10:
+        return False
+    return all(size > _MOST_CANCELLATION * abs(segment.poly(arb(t))) for t in (-1, -0.4, 0, 0.7, 1))
+
+
+def _segments(piece: Piece, target: Target, degree: int, working: int, cuts: int = 3) -> Iterator[Segment]:
     work.check()
     segment = _segment(piece, target, working)
-    if cuts and isinstance(piece.model, Analytic) and segment.poly.degree() > degree:
+    if cuts and isinstance(piece.model, Analytic) and (segment.poly.degree() > degree or _cancels(segment)):
         with piece.span.precision(working):
             halves = [examine(span, piece.root, target) for span in piece.span.halves()]
         if all(half.loss <= -target.bits for half in halves):

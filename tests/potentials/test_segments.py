@@ -195,3 +195,7 @@ def test_refusals_name_the_place(text, left, right, complaint):
 def test_the_time_budget_is_kept():
     with work.job(seconds=0), pytest.raises(work.OutOfTime):
         model("sin(1/x)")
+
+
+def test_coefficients_stay_near_the_size_of_the_values():
+    assert all(sum(map(abs, s.poly.coeffs())) < 16 for s in model("sin(30*x)", bits=400))
