@@ -67,7 +67,7 @@ def _cancels(segment: Segment) -> bool:
     return all(size > _MOST_CANCELLATION * abs(segment.poly(arb(t))) for t in (-1, -0.4, 0, 0.7, 1))
 
 
-def _segments(piece: Piece, target: Target, degree: int, working: int, cuts: int = 3) -> Iterator[Segment]:
+def _segments(piece: Piece, target: Target, degree: int, working: int, cuts: int = 6) -> Iterator[Segment]:
     work.check()
     segment = _segment(piece, target, working)
     if cuts and isinstance(piece.model, Analytic) and (segment.poly.degree() > degree or _cancels(segment)):
