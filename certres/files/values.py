@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -99,6 +100,7 @@ def _from_text(text: str, select: Sequence[str]) -> Values:
         return _from_grid([row], select)
     table = parse_table(text)
 
+    @cache
     def read(index: int) -> list[Entry]:
         lost = re.compile(NOT_FINITE, re.IGNORECASE).fullmatch
         return [Entry(None if lost(row[index]) else read_cell(line, row[index]), line) for line, row in table.rows]
