@@ -74,8 +74,6 @@ class Ladder:
 
     def _finer(self, number: int) -> int:
         cells, models = self.prover.models(number)
-        if not np.isfinite(models.error).all() and number + 1 == len(_MESHES[self.dimension]):
-            raise Stopped("out-of-reach", "the potential could not be proved bounded")
         with_doubt = float(models.error @ volumes(cells))
         if self.prover.potential.field.is_uncertain and 8 * self._errors[number] < with_doubt < math.inf:
             raise Stopped("uncertain-input", "the uncertainty in the potential is too large")
@@ -84,6 +82,8 @@ class Ladder:
                 self._add_mesh()
             if self.prover.meshes[finer] != self.prover.meshes[number]:
                 return finer
+        if not with_doubt < math.inf:
+            raise Stopped("out-of-reach", "the potential could not be proved bounded")
         raise Stopped("size-limit", f"the potential is not modelled closely enough by its {len(cells):,} cells")
 
     def _add_mesh(self) -> None:

@@ -9,6 +9,7 @@ from certres.spectral.mesh import Mesh
 from certres.spectral.potential import Potential
 
 _UNKNOWN = 1e30
+_HELPS = 0.8
 # How much less an error in |q|^2 matters than one in q.
 _SQUARE_WEIGHT = 1e-3
 
@@ -20,6 +21,7 @@ class MeshSearch:
         self._potential = nominal
         self._cells = np.ones((1, nominal.dimension), dtype=np.int64)
         self._errors = np.array([_UNKNOWN])
+        self._lengths = np.array([float(axis.half_width(0)) for axis in nominal.axes])
         self._cuts: dict[tuple[int, ...], int] = {}
 
     @property
@@ -44,7 +46,9 @@ class MeshSearch:
             options = np.array([mesh.halves(cells, np.full(len(cells), axis)) for axis in range(dimension)])
             errors = self._measure(options.reshape(-1, dimension)).reshape(dimension, 2, -1)
             # Where no single cut helps much, the longest side goes first.
-            best = np.argmin(errors.sum(axis=1) * (1 + 0.02 * _levels(cells).T), axis=0)
+            left = errors.sum(axis=1)
+            longest = np.argmax(self._lengths * np.exp2(-_levels(cells)), axis=1)
+            best = np.where(left.min(axis=0) < _HELPS * self._errors[chosen], np.argmin(left, axis=0), longest)
             self._cuts.update(zip(map(tuple, cells.tolist()), best.tolist(), strict=True))
             rows = np.arange(len(cells))
             self._cells = np.concatenate(

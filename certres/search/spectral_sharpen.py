@@ -106,7 +106,7 @@ class Sharpening:
         if not self._in_region(count) or (count.shape.radius <= self._target(count) and not self._on_edge(count)):
             return []
         if is_first:
-            # A small patch removes most of the error of the series.
+            # A patch centred on the disc removes most of the error of the series, and some of the others.
             if max(widths, key=widths.__getitem__) == "series":
                 return [_Task(count, level)]
             widths = widths | {"series": 0.0}
@@ -119,7 +119,7 @@ class Sharpening:
                 except Stopped as stop:
                     stuck = widths[cause]
                     self._stops[count] = stop.detail
-        return [] if raised == level else [_Task(count, raised)]
+        return [] if raised == level and not is_first else [_Task(count, raised)]
 
     def _target(self, count: Count[Disc]) -> float:
         return 0.999 * 10.0**-self.digits * max(1.0, abs(count.shape.point))

@@ -76,7 +76,7 @@ def _contract(
 
 
 def _block(state: BallArray, first: BallArray, second: BallArray) -> BallArray:
-    """Entry [(g, i), (h, j), ...] is the sum over the nodes of state[g, h, ..., node] first[i, node] second[j, node]."""
+    """Entry [(g, i), (h, j), ...] sums, over the nodes, state[g, h, ..., node] first[i, node] second[j, node]."""
     (g, h, *rest, count), i, j = state.shape, first.shape[0], second.shape[0]
     pairs = (first[:, None] * second[None]).rearranged(lambda a: a.reshape(-1, count).T)
     sums = state.rearranged(lambda a: a.reshape(-1, count)) @ pairs
@@ -113,7 +113,7 @@ def _values_on_grid(basis: Basis, places: list[arb]) -> BallArray:
         return BallArray.block([[table] for table in tables])[np.ix_(starts[families] + rows, which)]
 
     rows, which = distinct(np.sort(folded))
-    radii = [sum(x * x for x in row).sqrt() for row in rows]
+    radii = [sum((x * x for x in row), arb(0)).sqrt() for row in rows]
     values = gathered(ball_basis.radial_factors(dimension, degree, radii), basis.momenta, labels[:, -1], which)
     rows, which = distinct(points[:, :2])
     values = values * ball_basis.waves(degree, [arb.atan2(y, x) for x, y in rows])[np.ix_(labels[:, 0], which)]

@@ -50,8 +50,7 @@ def boundary(basis: Basis, centre: acb, radius: arb, sheet: int) -> Boundary:
                 top = top + bottom
             scale = 1 / bottom.bound()
             top, bottom = top * (scale / basis.energy(momentum)), bottom * scale
-            # Leaving out l = 0 costs one mode, and the reduced matrix is then never empty.
-            ratio = _quotient(top, bottom) if momentum else None
+            ratio = _quotient(top, bottom)
             rows.append((False, top, bottom) if ratio is None else (True, ratio, TaylorModel.constant(1)))
     last = (rows[-1][1].bound() * basis.energy(basis.degree)).upper()
     if not (rows[-1][0] and last < order):

@@ -35,7 +35,7 @@ class Function:
         result = self._by_series(argument)
         if real:
             # Near a kink or a singularity a constant does better than a series.
-            poor = ~(result.error <= result.polynomials().values().rad / 4) & ~(result.error < 1e-12 * result.norm())
+            poor = ~(result.error < result.polynomials().values().rad / 50 + 1e-12 * result.norm())
             flat = self._by_range(argument, poor)
             result = result.where(~poor | (result.error <= flat.error), flat)
         return result

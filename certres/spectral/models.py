@@ -12,18 +12,28 @@ import numpy as np
 from certres.balls.dense import UNIT, BallArray, above, modulus_above, product_error
 
 
+def powers(values: BallArray, count: int) -> BallArray:
+    """The powers below `count`, along a new last axis."""
+    step = values[..., None]
+    table = BallArray(np.ones(step.shape))
+    while table.shape[-1] < count:
+        table, step = BallArray.block([table, table * step]), step * step
+    return table[..., :count]
+
+
 class Monomials:
     """The monomials of total degree up to `order`, sorted by degree."""
 
     def __init__(self, variables: int, order: int) -> None:
-        powers = sorted((p for p in product(range(order + 1), repeat=variables) if sum(p) <= order), key=sum)
+        exponents = sorted((p for p in product(range(order + 1), repeat=variables) if sum(p) <= order), key=sum)
         self.order = order
-        self.powers = np.array(powers)
-        self.place = {p: index for index, p in enumerate(powers)}
+        self.powers = np.array(exponents)
+        self.place = {p: index for index, p in enumerate(exponents)}
         self.starts = np.searchsorted(self.powers.sum(axis=1), np.arange(order + 1))
         # Monomial i times monomial j is monomial products[i][j], as long as the degree allows.
         self.products = [
-            np.array([self.place[tuple(np.add(p, q))] for q in powers if sum(p) + sum(q) <= order]) for p in powers
+            np.array([self.place[tuple(np.add(p, q))] for q in exponents if sum(p) + sum(q) <= order])
+            for p in exponents
         ]
 
     def __len__(self) -> int:

@@ -1,6 +1,6 @@
 """Models of the potential on the cells of a mesh (proofs/spectral-matrices.md, section 2)."""
 
-from functools import lru_cache, reduce
+from functools import cache
 from math import factorial
 
 import numpy as np
@@ -16,7 +16,7 @@ from certres.potentials.field import Field, coordinates
 from certres.potentials.places import ball
 from certres.potentials.profile import Profile
 from certres.problem import Problem
-from certres.spectral import functions, mesh
+from certres.spectral import functions, mesh, rewriting
 from certres.spectral.functions import Function
 from certres.spectral.models import Models, monomials
 
@@ -43,11 +43,13 @@ class Potential:
         self.field, self.dimension = field, field.dimension
         self.axes = mesh.axes(field.shape, field.dimension)
         self._nominal = nominal
-        self._function = lru_cache(maxsize=None)(lambda node: functions.of_formula(Formula(node)))
+        self._function = cache(lambda node: functions.of_formula(Formula(node)))
         formula = field.formula if isinstance(field.source, Profile) else field.source
         self._source: Node | Function
         if formula is not None:
-            self._source = self._rewritten(formula.nominal() if nominal else formula)
+            node = rewriting.with_constant_exponents((formula.nominal() if nominal else formula).node)
+            in_cube = field.shape == "cube"
+            self._source = rewriting.in_coordinates(node, self.dimension) if in_cube else rewriting.in_directions(node)
         else:
             assert isinstance(field.source, Profile)
             with precision(80):
@@ -64,22 +66,6 @@ class Potential:
             parts = [self._models(cells[start : start + _BATCH]) for start in range(0, len(cells), _BATCH)]
         coefficients = np.concatenate([part.coefficients for part in parts], axis=1)
         return Models(parts[0].terms, coefficients, np.concatenate([part.error for part in parts]))
-
-    def _rewritten(self, formula: Formula) -> Node:
-        """Keep square roots out of a cube's formula where r comes in even powers, and turn powers into exp and log."""
-        square = reduce(nodes.add, (nodes.ipow(nodes.variable(name), 2) for name in coordinates(self.dimension)))
-        r, in_cube = nodes.variable("r"), self.field.shape == "cube"
-
-        def rule(node: Node, *args: Node) -> Node:
-            if in_cube and node is r:
-                return nodes.sqrt(square)
-            if in_cube and node.op == "ipow" and node.args[0] is r and node.value % 2 == 0:
-                return nodes.ipow(square, node.value // 2)
-            if node.op == "pow" and node.variables and (args[1].variables or "uncertain" in args[1].ops):
-                return nodes.call("exp", nodes.mul(args[1], nodes.call("log", args[0])))
-            return nodes.rebuild(node, *args)
-
-        return nodes.fold(formula.node, rule)
 
     def _models(self, cells: np.ndarray) -> Models:
         work.check()
@@ -129,6 +115,7 @@ class Potential:
         return function(a, node.args[0].real)
 
     def _variables(self, cells: np.ndarray) -> dict[str, Models]:
+        """The coordinates in a cube. In a ball, r and the coordinates over r."""
         waves = [self._wave(number, cells[:, number]) for number in range(self.dimension)]
         cosines = [wave.real() for wave in waves]
         sines = [Models(wave.terms, wave.coefficients.imag, wave.error) for wave in waves]
@@ -136,10 +123,10 @@ class Potential:
         names = coordinates(self.dimension)
         if self.field.shape == "cube":
             return {name: size * cosine for name, cosine in zip(names, cosines, strict=True)}
-        r = size * cosines[0]
-        planar = r * sines[1] if self.dimension == 3 else r
-        variables = {"r": r, "x1": planar * cosines[-1], "x2": planar * sines[-1]}
-        return variables | ({"x3": r * cosines[1]} if self.dimension == 3 else {})
+        direction = [cosines[-1], sines[-1]]
+        if self.dimension == 3:
+            direction = [sines[1] * direction[0], sines[1] * direction[1], cosines[1]]
+        return {"r": size * cosines[0], **dict(zip(names, direction, strict=True))}
 
     def _wave(self, number: int, intervals: np.ndarray) -> Models:
         """exp(i angle) along one axis."""
@@ -179,7 +166,7 @@ class Potential:
         return within.enclose(r=r, **dict(zip(coordinates(self.dimension), point, strict=False))) + acb(noise, noise)
 
 
-@lru_cache(maxsize=None)
+@cache
 def _exponential_series(axis: mesh.Axis, order: int) -> BallArray:
     """(i h)^k / k! for k up to order + 1, and for the half width h of each level."""
     widths = [acb(0, axis.half_width(level)) for level in range(mesh.DEEPEST_LEVEL + 1)]

@@ -13,7 +13,7 @@ from certres.balls.dense import BallArray, quiet
 from certres.balls.exact import precision
 from certres.spectral import mesh
 from certres.spectral.mesh import Axis
-from certres.spectral.models import Monomials
+from certres.spectral.models import Monomials, powers
 
 
 def node_angles(axis: Axis, band: int) -> list[arb]:
@@ -59,17 +59,14 @@ def _wave_moments(axis: Axis, level: int, frequency: int, order: int) -> BallArr
 
 def _interval_weights(axis: Axis, intervals: np.ndarray, band: int, terms: Monomials) -> BallArray:
     """Entry [interval, k, node] is the node's weight for t^k on that interval."""
-    step = mesh.phases(axis, intervals)[:, None]
-    waves = BallArray(np.ones((len(intervals), 1)))
-    while waves.shape[1] <= band:
-        waves, step = BallArray.block([waves, waves * step]), step * step
+    waves = powers(mesh.phases(axis, intervals), band + 1)
     levels, which = np.unique([mesh.level(interval) for interval in intervals.tolist()], return_inverse=True)
     tables = []
     for level in levels.tolist():
         work.check()
         moments = [_wave_moments(axis, level, frequency, terms.order)[None, :, None] for frequency in range(band + 1)]
         tables.append([moments])
-    integrals = BallArray.block(tables)[which] * waves[:, None, : band + 1]
+    integrals = BallArray.block(tables)[which] * waves[:, None]
     weights = integrals @ _cardinal(axis, band, terms.powers.shape[1])
     return BallArray(weights.mid.real, weights.rad)
 
@@ -86,13 +83,16 @@ def weights(axes: tuple[Axis, ...], cells: np.ndarray, terms: Monomials, densiti
         intervals, places[:, number] = np.unique(cells[:, number], return_inverse=True)
         tables.append(_interval_weights(axis, intervals, band, terms))
 
+    def by_power(array: np.ndarray) -> np.ndarray:
+        return array.reshape(-1, terms.order + 1, array.shape[1])
+
     def contract(chosen: np.ndarray, number: int) -> BallArray:
         """The sum over these cells, with powers up to axis `number` and nodes from there on as indices."""
         work.check()
         if number == len(axes) - 1:
             inner = np.zeros((len(densities), *[terms.order + 1] * number, len(chosen), terms.order + 1))
-            powers = terms.powers.T[:, :, None]
-            inner[(slice(None), *powers[:-1], np.arange(len(chosen)), powers[-1])] = densities[:, :, chosen]
+            exponents = terms.powers.T[:, :, None]
+            inner[(slice(None), *exponents[:-1], np.arange(len(chosen)), exponents[-1])] = densities[:, :, chosen]
             table = tables[number][places[chosen, number]]
             flat = BallArray(inner.reshape(-1, len(chosen) * (terms.order + 1)))
             return flat @ table.rearranged(lambda a: a.reshape(flat.shape[1], -1))
@@ -100,10 +100,9 @@ def weights(axes: tuple[Axis, ...], cells: np.ndarray, terms: Monomials, densiti
         total = None
         for batch in np.array_split(distinct, -(-len(distinct) // 16)):
             parts = [contract(chosen[places[chosen, number] == place], number + 1) for place in batch]
-            shape = (-1, terms.order + 1, parts[0].shape[1])
-            inner = BallArray.block([[part.rearranged(lambda a, s=shape: a.reshape(s))] for part in parts])
+            stack = BallArray.block([[part.rearranged(by_power)] for part in parts])
             table = tables[number][batch].rearranged(lambda a: a.reshape(-1, a.shape[2]).T)
-            total = table @ inner if total is None else total + table @ inner
+            total = table @ stack if total is None else total + table @ stack
         assert total is not None
         return total.rearranged(lambda a: a.reshape(len(a), -1))
 

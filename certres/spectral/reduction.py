@@ -5,6 +5,7 @@ the radius of the constant term: sums and products of series stay valid for each
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
@@ -41,6 +42,13 @@ class Pencil:
         return above(sum(self.errors.values()), len(self.errors))
 
 
+class Coercivity(NamedTuple):
+    """Bounds of 1/sqrt(gamma) for any residual, and of the smaller 1/sqrt(gamma*) for one in the omitted modes."""
+
+    anywhere: float
+    omitted: float
+
+
 @quiet
 def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
     """The disc's centre lies on the sheet. Raises Unproved if the degree or the mesh is too coarse."""
@@ -55,8 +63,10 @@ def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
         wild = basis.harmonic[~edge.is_tame[basis.momenta[basis.harmonic]]]
         if lift.shape[1] + len(wild) > MOST_MODES:
             raise Unproved("size")
-        forcing = np.column_stack([lift, np.arange(len(lift))[:, None] == wild])
-        solution = _guess_solution(galerkin, edge, energy, lift, forcing)
+        columns = np.column_stack([lift, np.arange(len(lift))[:, None] == wild])
+        solution = _guess_solution(galerkin, edge, energy, lift, columns)
+        turn = _guess_turn(lift, solution[0])
+        forcing, solution = BallArray(columns) @ turn, solution @ turn
         errors = _response_errors(galerkin, edge, energy, lift, forcing, solution, coercivity)
 
     def rows(series: BallArray) -> BallArray:
@@ -65,17 +75,17 @@ def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
         )
 
     numerator, denominator = rows(edge.numerator)[:, :, None], rows(edge.denominator)[:, :, None]
-    series = _minus(denominator * np.eye(forcing.shape[1]), _times(numerator, forcing.T @ BallArray(solution)))
+    series = _minus(denominator * (BallArray(turn.T) @ turn), _times(numerator, forcing.T @ solution))
     errors = {cause: above(_bound(numerator) * error) for cause, error in errors.items()}
     errors["series"] = above(errors["series"] + _bound(series[TERMS:]) + series.rad[:TERMS].sum(axis=0), TERMS + 2)
     return Pencil(disc, sheet, series.mid[:TERMS].astype(complex), errors)
 
 
-def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.ndarray, arb]:
-    """Columns V and a number gamma > 0 with Re T(z) + V V^T >= gamma on the whole space, for z in the disc."""
+def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.ndarray, Coercivity]:
+    """Columns V for which Re T(z) + V V^T >= gamma > 0 on the whole space, for z in the disc."""
     from scipy.linalg import eigh
 
-    basis, s = galerkin.basis, galerkin.smallness()
+    s = galerkin.smallness()
     highest = float(_real_part_above(energy))
     in_tail = 4 * s * s * (arb(galerkin.deepest) + max(0.0, highest))
     blur = 8 * s * s * galerkin.largest_doubt
@@ -94,12 +104,13 @@ def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.nda
         raise Unproved("potential")
     work.check()
     values, vectors = eigh(floor.mid - (_OVERSHOOT - 1) * swing, subset_by_value=(-np.inf, 1.01 * _FLOOR))
-    lift = vectors * np.sqrt(1 - values)
+    lift = vectors * np.sqrt(1 - values) if len(values) else np.zeros((len(diagonal), 1))
     work.check()
     kept = eigenvalue_floor(floor + BallArray(lift) @ lift.T, _FLOOR)
     if not (kept > 0 and least(arb(kept)) > 0):
         raise Unproved("series")
-    return lift, least(arb(kept)).lower()
+    gammas = least(arb(kept)), omitted - coupling * coupling / kept
+    return lift, Coercivity(*(float_above(gamma.rsqrt()) for gamma in gammas))
 
 
 def _guess_solution(
@@ -124,14 +135,27 @@ def _guess_solution(
     return solution
 
 
+def _guess_turn(lift: np.ndarray, solution: np.ndarray) -> np.ndarray:
+    """A change of the lift's columns that makes S nearly diagonal at the centre.
+
+    Errors are bounded entry by entry, so a state that is a sum of columns would be charged the sum of their errors.
+    """
+    count = lift.shape[1]
+    if not np.isfinite(solution).all():
+        raise Unproved("series")
+    turn = np.eye(solution.shape[1], dtype=complex)
+    turn[:count, :count] = np.linalg.svd(np.eye(count) - lift.T @ solution[:, :count])[2].conj().T
+    return turn
+
+
 def _response_errors(
     galerkin: Galerkin,
     edge: Boundary,
     energy: BallArray,
     lift: np.ndarray,
-    forcing: np.ndarray,
+    forcing: BallArray,
     solution: np.ndarray,
-    coercivity: arb,
+    coercivity: Coercivity,
 ) -> dict[str, np.ndarray]:
     """Bounds whose sum is at least |U^T (T + V V^T)^-1 U - U^T X|, for the forcing U and the series X."""
     basis, (terms, size, modes) = galerkin.basis, solution.shape
@@ -151,7 +175,7 @@ def _response_errors(
         _times(energy[:, None, None], functions),
     )
     work.check()
-    interior = _minus(_minus(BallArray(forcing[None]), x + lift @ (lift.T @ x)), basis.test(sources))
+    interior = _minus(_minus(forcing[None], x + lift @ (lift.T @ x)), basis.test(sources))
     residual = _bound(interior)
     rows = basis.harmonic
     residual[rows] = _bound(_minus(interior[:, rows], _times(-edge.tame[:, basis.momenta[rows], None], x[:, rows])))
@@ -162,14 +186,13 @@ def _response_errors(
     doubt = summed(above(np.sqrt(quadratic_form(galerkin.doubt, flat(functions)).abs_upper())))
 
     # The square of a sum of three vectors is split in two steps, which keeps the causes apart and loses nothing.
-    weight = float_above(1 / coercivity)
-    blur = float_above((galerkin.doubt_norm + 4 * s * s * galerkin.largest_doubt).sqrt())
-    series, tail, rough = lengths(BallArray(residual)), above(float_above(s) * omitted), above(blur * doubt)
-    exact = above(series + tail)
+    blur = float_above((galerkin.doubt_norm + 4 * s * s * galerkin.largest_doubt).sqrt() * coercivity.anywhere)
+    series, rough = above(coercivity.anywhere * lengths(BallArray(residual))), above(blur * doubt)
+    tail = above(float_above(s * coercivity.omitted) * omitted)
     return {
-        "series": above(_bound(x).T @ residual + weight * _cross(series, tail), size + 2),
-        "modes": above(weight * above(np.outer(tail, tail))),
-        "potential": above(np.outer(doubt, doubt) + weight * _cross(rough, exact), 2),
+        "series": above(_bound(x).T @ residual + _cross(series, tail), size + 2),
+        "modes": above(np.outer(tail, tail)),
+        "potential": above(np.outer(doubt, doubt) + _cross(rough, above(series + tail)), 2),
     }
 
 

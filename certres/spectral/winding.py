@@ -1,23 +1,28 @@
 """The number of poles inside a box or a circle, from a pencil (proofs/spectral.md, Theorem 8)."""
 
 from fractions import Fraction
+from math import comb
 
 import numpy as np
 from flint import acb, arb
 
 from certres import work
-from certres.balls.dense import BallArray, above, below, modulus_above, quiet
+from certres.balls.dense import BallArray, above, below, modulus_above, product_error, quiet
 from certres.balls.exact import complex_ball, precision, real_ball
 from certres.geometry.shapes import Box, Disc
 from certres.spectral.galerkin import Unproved
+from certres.spectral.models import powers
 from certres.spectral.reduction import Pencil
 
-_CIRCLE_SIDES = 32
-_MOST_STEPS = 6000
+_CIRCLE_SIDES = 16
+_INVERSE_TERMS = 7
+_STEP_ERROR = 0.5
+_MOST_LOAD = 0.93
+_MOST_STEPS = 1500
 _MOST_HALVINGS = 44
 # Covers the rounding of every midpoint on the way to a step: each is off by under 2^-51.
 _DRIFT = _MOST_HALVINGS * 2.0**-51
-_BATCH_ENTRIES = 1 << 17
+_BATCH_ENTRIES = 1 << 14
 
 
 @quiet
@@ -27,6 +32,8 @@ def count(pencil: Pencil, shape: Box | Disc) -> int:
         raise Unproved("series")
     corners, slack = _polygon(pencil.disc, shape)
     waiting = np.array([corners, np.roll(corners, -1), np.zeros(len(corners))]).T
+    while len(waiting) < _CIRCLE_SIDES:
+        waiting = _halved(waiting)
     done, turns, errors = waiting[:0], np.zeros(0), np.zeros(0)
     batch = max(1, _BATCH_ENTRIES // pencil.error.size)
     while len(waiting):
@@ -56,7 +63,7 @@ def _polygon(disc: Disc, shape: Box | Disc) -> tuple[np.ndarray, float]:
         else:
             turns = [acb(arb(2 * k) / _CIRCLE_SIDES).exp_pi_i() for k in range(_CIRCLE_SIDES)]
             corners = [shape.centre() + real_ball(shape.radius) * turn for turn in turns]
-            bulge = shape.radius / 200  # more than 1 - cos(pi/32) of the radius
+            bulge = shape.radius / 50  # more than 1 - cos(pi/16) of the radius
         points = BallArray.from_balls([(corner - disc.centre()) / real_ball(disc.radius) for corner in corners])
         bulging = BallArray.from_balls(real_ball(bulge / disc.radius)).abs_upper()
     return points.mid.astype(complex), float(above(points.rad.max() + bulging + _DRIFT, 2))
@@ -72,54 +79,75 @@ def _steps(pencil: Pencil, steps: np.ndarray, slack: float) -> tuple[np.ndarray,
     """The change of arg det along each step and a bound of its error, which is infinite if the step is too long."""
     work.check()
     terms, size, _ = pencil.coefficients.shape
-    start, end = steps.T
-    middle = (start + end) / 2
-    half = np.maximum((BallArray(start) - middle).abs_upper(), (BallArray(end) - middle).abs_upper())
-    reach = above(half + slack)
-    farthest = above(modulus_above(middle) + reach)
+    middle = steps.mean(axis=1)
+    ends = BallArray(steps) - middle[:, None]
+    reach = above(ends.abs_upper().max(axis=1) + slack)
     if not (modulus_above(middle) + slack < 1).all():
         raise Unproved("series")
+    local = _recentred(pencil.coefficients, middle, reach)
+    inverse = _inverse_series(pencil, local.mid)
+    magnitude, sizes = above(modulus_above(inverse).sum(axis=1), _INVERSE_TERMS), local.abs_upper()
+    residual = _residual(inverse, magnitude, local, sizes)
+    regular = spectral_radius(above(residual + magnitude @ pencil.error, size + 1)) < 1
 
-    powers, sizes = [BallArray(np.ones((len(steps), 1)))], [np.ones(len(steps))]
-    for _ in range(1, terms):
-        powers.append(powers[-1] * middle[:, None])
-        sizes.append(above(sizes[-1] * farthest))
-    table, k = BallArray.block(powers), np.arange(terms)
-    flat = pencil.coefficients.reshape(terms, -1)
+    # The integral of tr(Y F') between the ends, term by term.
+    flipped = inverse.swapaxes(2, 3).reshape(len(steps), _INVERSE_TERMS, -1)
+    traces = flipped @ local[:, 1:].rearranged(lambda a: a.reshape(len(steps), terms - 1, -1).swapaxes(1, 2))
+    at_ends = powers(ends / reach[:, None], _INVERSE_TERMS + terms)
+    orders = np.arange(1, terms)
+    exponents = np.arange(_INVERSE_TERMS)[:, None] + orders
+    change = (traces * (at_ends[:, 1] - at_ends[:, 0])[:, exponents] * orders / exponents).sum(axis=2).sum(axis=1)
 
-    def square(array: np.ndarray) -> np.ndarray:
-        return array.reshape(-1, size, size)
+    slope = above((sizes[:, 1:] * orders[:, None, None]).sum(axis=1), terms + 1)
+    defect = _frobenius(residual)
+    rest = above(above(2 * defect * _frobenius(above(magnitude @ slope, size)), 2) / below(1 - defect))
+    valid = regular & (above(modulus_above(middle) + reach) <= 1) & (rest < _STEP_ERROR)
+    return change.mid.imag, np.where(valid, above(change.rad + rest), np.inf)
 
-    value, slope = (table @ flat).rearranged(square), ((table[:, :-1] * k[1:]) @ flat[1:]).rearranged(square)
-    curvature = square(above(above(np.array(sizes[:-2]).T * (k * (k - 1) // 2)[2:]) @ modulus_above(flat[2:]), terms))
+
+def _recentred(coefficients: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> BallArray:
+    """Entry [step, power] is a coefficient of F(centre + radius w)."""
+    terms = len(coefficients)
+    k = np.arange(terms)
+    binomials = np.array([[comb(i, j) for i in k] for j in k])
+    shifts = powers(BallArray(centres), terms)[:, np.maximum(k - k[:, None], 0)]
+    table = shifts * binomials * powers(BallArray(radii), terms)[:, :, None]
+    flat = table.rearranged(lambda a: a.reshape(-1, terms)) @ coefficients.reshape(terms, -1)
+    return flat.rearranged(lambda a: a.reshape(-1, *coefficients.shape))
+
+
+def _inverse_series(pencil: Pencil, local: np.ndarray) -> np.ndarray:
+    """A guess at the first terms of the inverse. Gives up where no step is short enough for the pencil's error."""
     try:
-        inverse = np.linalg.inv(value.mid)
+        series = [np.linalg.inv(local[:, 0])]
     except np.linalg.LinAlgError:
         raise Unproved("series") from None
-    magnitude = modulus_above(inverse)
-    linear = inverse @ slope
-    defect, first = (inverse @ value - np.eye(size)).abs_upper(), linear.abs_upper()
-    second, model = above(magnitude @ curvature, size), above(magnitude @ pencil.error, size)
-    _require_room(pencil, magnitude, above(model + defect + slack * first, 3))
-
-    def remainder(length: np.ndarray) -> np.ndarray:
-        return above(defect + above(length * length)[:, None, None] * second, 2)
-
-    regular = (farthest <= 1) & (spectral_radius(above(remainder(reach) + reach[:, None, None] * first + model, 3)) < 1)
-    rest = remainder(half)
-    norm = _balanced_norm(above(rest + half[:, None, None] * first, 2))
-    change = linear.rearranged(lambda a: np.diagonal(a, axis1=1, axis2=2)).sum(axis=1) * (BallArray(end) - start)
-    error = change.rad + 2 * np.trace(rest, axis1=1, axis2=2) + above(above(norm * norm) / below(1 - norm))
-    return change.mid.imag, np.where(regular & (norm < 0.5), above(error, size + 3), np.inf)
+    loads = spectral_radius(abs(series[0]) @ pencil.error)
+    if not (loads < _MOST_LOAD).all():
+        worst = np.argmax(loads)
+        weights = error_weights(pencil, abs(series[0][worst]))
+        raise Unproved(max(weights, key=weights.__getitem__), float(loads[worst]))
+    for power in range(1, _INVERSE_TERMS):
+        later = local[:, power:0:-1].reshape(len(local), -1, local.shape[-1])
+        series.append(-(np.concatenate(series, axis=2) @ later) @ series[0])
+    return np.stack(series, axis=1)
 
 
-def _require_room(pencil: Pencil, magnitude: np.ndarray, fixed: np.ndarray) -> None:
-    """Give up where the part of the error that no shorter step removes is too large."""
-    radii = spectral_radius(fixed)
-    if not (radii < 0.95).all():
-        worst = np.argmax(radii)
-        weights = error_weights(pencil, magnitude[worst])
-        raise Unproved(max(weights, key=weights.__getitem__), float(radii[worst]))
+def _residual(inverse: np.ndarray, magnitude: np.ndarray, local: BallArray, sizes: np.ndarray) -> np.ndarray:
+    """Bounds |Y(w) F(w) - I| for |w| <= 1, given bounds of the sum of Y's terms and of each of F's."""
+    count, kept, size, _ = inverse.shape
+    stacked = inverse.reshape(count, -1, size)
+    products = np.zeros((count, 2 * kept - 1, size, size), dtype=complex)
+    for power in range(kept):
+        products[:, power : power + kept] += (stacked @ local.mid[:, power]).reshape(inverse.shape)
+    products[:, 0] -= np.eye(size)
+    rounding = above(product_error(size + kept) * above(sizes[:, :kept].sum(axis=1), kept))
+    unused = above(rounding + local.rad[:, :kept].sum(axis=1) + sizes[:, kept:].sum(axis=1), sizes.shape[1] + 2)
+    return above(modulus_above(products).sum(axis=1) + magnitude @ unused, size + 2 * kept + 2)
+
+
+def _frobenius(matrices: np.ndarray) -> np.ndarray:
+    return above(np.sqrt(above((matrices * matrices).sum(axis=(1, 2)), matrices[0].size + 1)))
 
 
 def error_weights(pencil: Pencil, magnitude: np.ndarray) -> dict[str, float]:
@@ -127,23 +155,11 @@ def error_weights(pencil: Pencil, magnitude: np.ndarray) -> dict[str, float]:
     return {cause: float((magnitude.T * error).sum()) for cause, error in pencil.errors.items()}
 
 
-def _perron_vectors(matrices: np.ndarray) -> np.ndarray:
+@quiet
+def spectral_radius(matrices: np.ndarray) -> np.ndarray:
+    """Upper bounds for a stack of non-negative matrices, by the inequality of Collatz and Wielandt."""
     vectors = np.ones((*matrices.shape[:-1], 1))
     for _ in range(6):
         vectors = matrices @ vectors
         vectors = vectors / vectors.max(axis=-2, keepdims=True) + 1e-30
-    return vectors
-
-
-@quiet
-def spectral_radius(matrices: np.ndarray) -> np.ndarray:
-    """Upper bounds for a stack of non-negative matrices, by the inequality of Collatz and Wielandt."""
-    vectors = _perron_vectors(matrices)
     return above((above(matrices @ vectors, matrices.shape[-1]) / vectors).max(axis=(-2, -1)))
-
-
-def _balanced_norm(matrices: np.ndarray) -> np.ndarray:
-    """Upper bounds of the Frobenius norm after a diagonal similarity."""
-    scales = np.sqrt(_perron_vectors(matrices) / _perron_vectors(matrices.swapaxes(1, 2)))
-    balanced = above(above(matrices * scales.swapaxes(1, 2)) / scales)
-    return above(np.sqrt(above((balanced * balanced).sum(axis=(1, 2)), matrices[0].size + 1)))
