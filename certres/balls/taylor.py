@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 from flint import acb, acb_poly, arb, arb_poly, ctx
 
-Poly = arb_poly | acb_poly
+Poly: TypeAlias = arb_poly | acb_poly
 _BOUND_BITS = 30
 
 

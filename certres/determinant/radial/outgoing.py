@@ -34,12 +34,12 @@ def outgoing_wave(order: Fraction, edge: Formula, disc: Disc, sheet: int, bits: 
 
 def _polynomials(degree: int, x: acb_poly) -> Pair:
     argument = x * acb(0, -1)
-    first, second = (TaylorModel(acb_poly(_reverse_bessel(n))(argument)) for n in (degree, degree + 1))
+    first, second = (TaylorModel(acb_poly(reverse_bessel(n))(argument)) for n in (degree, degree + 1))
     return first, second
 
 
 @lru_cache(maxsize=4)
-def _reverse_bessel(degree: int) -> fmpz_poly:
+def reverse_bessel(degree: int) -> fmpz_poly:
     """The coefficient of w^k is (2n - k)! / (k! (n - k)! 2^(n - k))."""
     descending = [fmpz(1)]
     for k in range(degree, 0, -1):

@@ -20,7 +20,7 @@ from certres.search.determinant.goal import Goal
 from certres.search.determinant.layout import Outcome
 from certres.search.determinant.sharp import SharpSearch
 
-_BRANCH_SIDE = Fraction(1, 162)
+_BRANCH_SIDE = Fraction(1, 2 * 3**18)
 _BRANCH_BOX = Box(-_BRANCH_SIDE, _BRANCH_SIDE, -_BRANCH_SIDE, _BRANCH_SIDE)
 
 
