@@ -20,7 +20,7 @@ from certres.sweep.links import Links, prove_links
 from certres.sweep.result import Sweep
 from certres.sweep.summary import write_summary
 
-LINK_EFFORT = 4
+LINK_EFFORT = 3
 _MOST_EFFORT = 12
 
 
@@ -40,7 +40,7 @@ def sweep(
 
     `values` are real numbers or constant formulas. What the folder already holds of this sweep is not done again.
     Links between neighbouring values are proved on their interval, halved up to `link_effort` - 1 times; with 0 they
-    are only drawn. The default is 4 under the determinant method, and 0 under the far slower others.
+    are only drawn. The default is 3 under the determinant method, and 0 under the far slower others.
     The remaining options are those of `certify`, and the time budget is for the whole sweep.
     """
     problem, texts = as_problem(problem), grid.exact_texts(values)

@@ -90,3 +90,11 @@ def test_a_leaving_pole_is_not_joined_to_an_entering_one():
     before.append(pole(8, 0))
     after.append(pole("8.1", 0))
     assert guess_pairs(before, after, {}, False) == {1: 0, 2: 3}
+
+
+def test_poles_too_sensitive_for_the_effort_cost_few_certificates(monkeypatch):
+    tried = []
+    monkeypatch.setattr(links, "certify", lambda problem: tried.append(problem) or certify(problem))
+    faint = Problem("depth*x^8", support=(-1, 1), re=(-14, 14), im=(-6, 0), parameters={"depth": 1})
+    before, _, found = linked(faint, ["1", "3"], effort=1)
+    assert len(before) >= 16 and not found.pairs and len(tried) <= 6
