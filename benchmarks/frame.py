@@ -11,6 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 CLOCK_VARIABLE = "CERTRES_BENCHMARK_CLOCK"
@@ -81,9 +82,16 @@ def _timed(function: Callable[..., Any], arguments: tuple[Any, ...], options: di
     clock = time.process_time if os.environ.get(CLOCK_VARIABLE) == "cpu" else time.perf_counter
     start = clock()
     value = function(*arguments, **options)
-    seconds = clock() - start
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return Measurement(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), value)
+    return Measurement(clock() - start, _peak_bytes() / 1e6, value)
+
+
+def _peak_bytes() -> int:
+    unit = 1 if sys.platform == "darwin" else 1024
+    own, workers = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    if sys.platform == "linux":
+        # There ru_maxrss starts at the size of the parent, which would hide a small peak.
+        own = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    return unit * max(own, workers)
 
 
 def _import_ahead() -> None:
