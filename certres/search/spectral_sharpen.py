@@ -77,9 +77,9 @@ class Sharpening:
 
     def _shrink(self, task: _Task) -> list[_Task]:
         old, radius = task.count.shape, self.ladder.radius
-        size = min(max(6 * float(old.radius), _SMALLEST_PATCH / radius), cover.LARGEST_PATCH / radius)
+        size = min(max(1.5 * float(old.radius), _SMALLEST_PATCH / radius), cover.LARGEST_PATCH / radius)
         if self.prover.has_sheets:
-            size = min(size, max(0.1 * abs(old.point), 1.5 * float(old.radius)))
+            size = min(size, max(0.1 * abs(old.point), 1.1 * float(old.radius)))
         disc = guesses.rounded(old.point, size)
         patch = Patch(task.level, disc, self.prover.sheet_at(task.count.patch, (disc.re, disc.im)))
         widths = self.discs[task.count]

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import combinations_with_replacement, product
+from operator import mul
 
 import numpy as np
 from flint import arb
@@ -14,6 +16,8 @@ from certres.spectral import basis as ball_basis
 from certres.spectral.basis import Basis, Label, angular_momentum, table_bits
 from certres.spectral.mesh import Axis
 from certres.spectral.quadrature import node_angles
+
+_BATCH = 64
 
 
 def band(basis: Basis) -> int:
@@ -87,18 +91,26 @@ def _chebyshev_coefficients(basis: Basis, powers: np.ndarray) -> BallArray:
     """Entry [function, row of powers]: the basis on the inscribed cube, expanded by interpolation."""
     count = basis.degree // 2 * 2 + 2  # even, so that no point lies on an axis
     angles = [arb.pi() * (2 * step + 1) / (2 * count) for step in range(count)]
-    values = _values_on_grid(basis, [angle.cos() / arb(basis.dimension).sqrt() for angle in angles])
+    factors = _factors_on_grid(basis, [angle.cos() / arb(basis.dimension).sqrt() for angle in angles])
     transform = BallArray.from_balls(
         [[(k * angle).cos() * (2 if k else 1) / count for k in range(basis.degree + 1)] for angle in angles]
     )
-    for _ in range(basis.dimension):
+    parts = []
+    for start in range(0, len(basis.labels), _BATCH):
         work.check()
-        values = (values @ transform).rearranged(lambda a: np.moveaxis(a, -1, 1))
-    return values[(slice(None), *powers.T)]
+        values = reduce(mul, (table[np.ix_(rows[start : start + _BATCH], points)] for table, rows, points in factors))
+        values = values.rearranged(lambda a: a.reshape(-1, *[count] * basis.dimension))
+        for _ in range(basis.dimension):
+            values = (values @ transform).rearranged(lambda a: np.moveaxis(a, -1, 1))
+        parts.append([values[(slice(None), *powers.T)]])
+    return BallArray.block(parts)
 
 
-def _values_on_grid(basis: Basis, places: list[arb]) -> BallArray:
-    """Entry [function, index, ..., index] on the grid of `places`, which are symmetric about 0."""
+def _factors_on_grid(basis: Basis, places: list[arb]) -> list[tuple[BallArray, np.ndarray, np.ndarray]]:
+    """For each factor a table, its row for each function, and its column for each point of the grid of `places`.
+
+    The places are symmetric about 0, so many points share a column.
+    """
     dimension, degree, count = basis.dimension, basis.degree, len(places)
     points = np.array(list(product(range(count), repeat=dimension)))
     folded = np.minimum(points, count - 1 - points)
@@ -108,17 +120,17 @@ def _values_on_grid(basis: Basis, places: list[arb]) -> BallArray:
         rows, which = np.unique(keys, axis=0, return_inverse=True)
         return [[places[index] for index in row] for row in rows], which.ravel()
 
-    def gathered(tables: list[BallArray], families: np.ndarray, rows: np.ndarray, which: np.ndarray) -> BallArray:
+    def stacked(tables: list[BallArray], families: np.ndarray, rows: np.ndarray) -> tuple[BallArray, np.ndarray]:
         starts = np.cumsum([0, *(table.shape[0] for table in tables)])
-        return BallArray.block([[table] for table in tables])[np.ix_(starts[families] + rows, which)]
+        return BallArray.block([[table] for table in tables]), starts[families] + rows
 
     rows, which = distinct(np.sort(folded))
-    radii = [sum((x * x for x in row), arb(0)).sqrt() for row in rows]
-    values = gathered(ball_basis.radial_factors(dimension, degree, radii), basis.momenta, labels[:, -1], which)
+    radial = ball_basis.radial_factors(dimension, degree, [sum((x * x for x in row), arb(0)).sqrt() for row in rows])
+    factors = [(*stacked(radial, basis.momenta, labels[:, -1]), which)]
     rows, which = distinct(points[:, :2])
-    values = values * ball_basis.waves(degree, [arb.atan2(y, x) for x, y in rows])[np.ix_(labels[:, 0], which)]
+    factors.append((ball_basis.waves(degree, [arb.atan2(y, x) for x, y in rows]), labels[:, 0], which))
     if dimension == 3:
         rows, which = distinct(np.column_stack([np.sort(folded[:, :2]), points[:, 2]]))
         polar = ball_basis.polar_factors(degree, [arb.atan2((x * x + y * y).sqrt(), z) for x, y, z in rows])
-        values = values * gathered(polar, (labels[:, 0] + 1) // 2, labels[:, 1], which)
-    return values.rearranged(lambda a: a.reshape(-1, *[count] * dimension))
+        factors.append((*stacked(polar, (labels[:, 0] + 1) // 2, labels[:, 1]), which))
+    return factors

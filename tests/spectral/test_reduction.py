@@ -1,0 +1,84 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from benchmarks.baselines import beyn
+from certres.geometry.shapes import Disc
+from certres.spectral import reduction
+from certres.spectral.basis import basis
+from certres.spectral.galerkin import Unproved
+from tests.support.spectral import galerkin
+
+RIM = np.exp(2j * np.pi * np.arange(6) / 6)
+FINE = 30
+
+
+class Reduced:
+    """A pencil, and the true operator in the same modes from an independent assembly of much higher degree."""
+
+    def __init__(self, monkeypatch, made, centre, radius):
+        def recording(*arguments):
+            _, self.edge, _, self.lift, self.forcing, _, self.coercivity = arguments
+            return errors(*arguments)
+
+        errors = reduction._response_errors
+        monkeypatch.setattr(reduction, "_response_errors", recording)
+        self.disc = Disc(Fraction(centre.real), Fraction(centre.imag), Fraction(radius))
+        self.pencil = reduction.reduce(made, self.disc, 0)
+        self.embedding = np.eye(len(basis(2, FINE).labels))[:, basis(2, FINE).degrees <= made.basis.degree]
+        assert self.edge.is_tame.all()
+
+    def lifted(self, operator, t):
+        lift = self.embedding @ self.lift
+        return operator.at(self.disc.point + float(self.disc.radius) * t) + lift @ lift.T
+
+    def worst_ratio(self, q):
+        """The largest entry of |S - F| over its bound."""
+        operator, forcing = beyn.Operator(q, 2, FINE), self.embedding @ self.forcing.mid
+        turn = np.linalg.pinv(self.lift) @ self.forcing.mid
+        worst = 0
+        for t in RIM:
+            exact = turn.T @ turn - forcing.T @ np.linalg.solve(self.lifted(operator, t), forcing)
+            polynomial = sum(c * t**k for k, c in enumerate(self.pencil.coefficients))
+            worst = max(worst, (abs(exact - polynomial) / self.pencil.error).max())
+        return worst
+
+
+def tilted(x, y):
+    return -20 * (1 - x * x - y * y) * (1 + x / 2) + 3j * y
+
+
+TILTED = "-20*(1-r^2)*(1+x1/2)+3*i*x2"
+
+
+def test_pencil_holds_the_exact_matrix(monkeypatch):
+    reduced = Reduced(monkeypatch, galerkin(TILTED, 12), 2 + 0.5j, 0.01)
+    assert reduced.pencil.errors["modes"].max() > 100 * reduced.pencil.errors["series"].max()
+    assert 0.2 < reduced.worst_ratio(tilted) <= 1
+
+
+def test_a_short_series_is_paid_for(monkeypatch):
+    guess = reduction._guess_solution
+    monkeypatch.setattr(reduction, "_guess_solution", lambda *arguments: guess(*arguments)[:2])
+    reduced = Reduced(monkeypatch, galerkin(TILTED, 18), 2 + 0.5j, 0.05)
+    assert reduced.pencil.errors["series"].max() > 100 * reduced.pencil.errors["modes"].max()
+    assert 0.5 < reduced.worst_ratio(tilted) <= 1
+
+
+def test_doubt_covers_the_admitted_potentials(monkeypatch):
+    reduced = Reduced(monkeypatch, galerkin("-12-x1", 12, error="0.01"), 2j, 0.001)
+    assert 0.9 < reduced.worst_ratio(lambda x, y: -12.01 - x) <= 1
+    assert reduced.worst_ratio(lambda x, y: -12 - x + 0.01j * np.cos(3 * y)) <= 1
+
+
+def test_lifted_form_is_coercive(monkeypatch):
+    reduced = Reduced(monkeypatch, galerkin(TILTED, 12), 2 + 0.5j, 0.1)
+    operator = beyn.Operator(tilted, 2, FINE)
+    least = min(np.linalg.eigvalsh(reduced.lifted(operator, t).real)[0] for t in RIM)
+    assert 0.7 * least < reduced.coercivity.anywhere**-2 <= least
+
+
+def test_a_degree_too_low_for_the_well_proves_nothing():
+    with pytest.raises(Unproved, match="modes"):
+        reduction.reduce(galerkin("-200-x1", 8), Disc(Fraction(1), Fraction(1), Fraction(1, 10)), 0)

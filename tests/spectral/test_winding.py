@@ -1,0 +1,69 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from certres.geometry.shapes import Box, Disc
+from certres.spectral import winding
+from certres.spectral.boundary import TERMS
+from certres.spectral.galerkin import Unproved
+from certres.spectral.reduction import Pencil
+
+UNIT = Disc(Fraction(0), Fraction(0), Fraction(1))
+HALF = Fraction(1, 2)
+
+
+def pencil(zeros, error=0.0, mixed=True):
+    """A triangular pencil with these zeros, mixed by matrices. Equal zeros make a Jordan block."""
+    size, random = len(zeros), np.random.default_rng(2)
+    coefficients = np.zeros((TERMS, size, size), dtype=complex)
+    coefficients[0], coefficients[1] = np.eye(size, k=1) / 4 - np.diag(zeros), np.eye(size)
+    left, right = np.linalg.qr(random.standard_normal((2, size, size)))[0] if mixed else [np.eye(size)] * 2
+    return Pencil(UNIT, 0, left @ coefficients @ right, {"modes": np.full((size, size), error)})
+
+
+places = st.builds(complex, *[st.integers(-9, 9).map(lambda k: k / 10 + 0.013)] * 2)
+
+
+@settings(max_examples=12, deadline=None)
+@given(st.lists(places, min_size=1, max_size=4), st.booleans())
+def test_counts_match_known_zeros(zeros, doubled):
+    zeros = zeros + zeros[:1] * doubled
+    assume(all(abs(abs(z) - 0.5) > 0.03 for z in zeros))
+    made = pencil(zeros)
+    assert winding.count(made, Disc(Fraction(0), Fraction(0), HALF)) == sum(abs(z) < 0.5 for z in zeros)
+    inside = sum(max(abs(z.real), abs(z.imag)) < 0.5 for z in zeros)
+    assert winding.count(made, Box(-HALF, HALF, -HALF, HALF)) == inside
+
+
+def test_a_zero_that_may_be_on_the_contour_is_not_counted():
+    box = Box(-HALF, HALF, -HALF, HALF)
+    assert winding.count(pencil([0.49 + 0.137j], 0.009, mixed=False), box) == 1
+    with pytest.raises(Unproved):
+        winding.count(pencil([0.49 + 0.137j], 0.01001, mixed=False), box)
+
+
+def test_a_zero_between_the_circle_and_its_polygon_is_not_missed():
+    with pytest.raises(Unproved):
+        winding.count(pencil([0.4995 * np.exp(1j * np.pi / 16)]), Disc(Fraction(0), Fraction(0), HALF))
+
+
+def test_a_shape_outside_the_patch_is_not_counted():
+    with pytest.raises(Unproved):
+        winding.count(pencil([0.0]), Box(-HALF, Fraction(1), -HALF, HALF))
+
+
+def test_steps_enclose_the_change_of_argument():
+    zeros, steps = np.array([0.1 + 0.05j]), np.array([[-0.08j, 0.04j], [0.14j - 0.01, 0.14j + 0.11]])
+    turns, errors = winding._steps(pencil(zeros), steps, 0.0)
+    truth = np.angle((steps[:, 1, None] - zeros) / (steps[:, 0, None] - zeros)).sum(axis=1)
+    assert np.isfinite(errors).all()
+    assert 0.01 < (abs(turns - truth) / errors).max() <= 1
+
+
+def test_spectral_radius_is_bounded_closely():
+    matrices = np.random.default_rng(3).random((5, 6, 6))
+    ratios = abs(np.linalg.eigvals(matrices)).max(axis=1) / winding.spectral_radius(matrices)
+    assert ((ratios > 0.99) & (ratios <= 1)).all()

@@ -1,0 +1,20 @@
+"""Potentials on meshes, for the tests of the spectral method."""
+
+from certres.problem import Problem
+from certres.search.spectral_mesh import MeshSearch
+from certres.spectral.galerkin import Galerkin
+from certres.spectral.potential import Potential
+
+
+def modelled(expression, dimension=2, tolerance=1e-9, most_cells=400, **keywords):
+    """The potential, its cells and its models. The support is the unit ball unless the keywords give one."""
+    if not {"radius", "side", "breaks"} & set(keywords):
+        keywords["radius"] = 1
+    field = Problem(expression, dimension=dimension, **keywords).field()
+    cells = MeshSearch(Potential(field, nominal=True)).refined(tolerance, most_cells).cells()
+    potential = Potential(field)
+    return potential, cells, potential.models(cells)
+
+
+def galerkin(expression, degree, **keywords):
+    return Galerkin(*modelled(expression, **keywords), degree)
