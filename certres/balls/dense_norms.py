@@ -153,19 +153,9 @@ def norm_enclosure(matrix: BallArray) -> tuple[float, float]:
 
 
 @quiet
-def singular_floor(matrix: BallArray, guess: float) -> float:
-    """A lower bound of a square matrix's smallest singular value: about `guess` if that is one, else 0 (Lemma 5).
-
-    This is the quickest test, one Cholesky factorisation, but it cannot see below about 1e-6 of the norm.
-    """
-    if not matrix.is_finite():
-        return 0.0
-    gram, error = _gram(matrix.mid)
-    return _singular_floor(gram, error, guess * guess, _radius_norm(matrix))
-
-
-def _singular_floor(gram: np.ndarray, error: float, shift: float, radius: float) -> float:
-    return float(below(below(np.sqrt(below(_eigenvalues_exceed(gram, shift) - error))) - radius))
+def stretch_bound(matrix: BallArray, vector: np.ndarray) -> float:
+    """An upper bound of ||Ax|| / ||x||."""
+    return float(above(frobenius_bound(matrix @ vector) / np.float64(_length_below(BallArray(vector)))))
 
 
 @quiet
@@ -191,13 +181,13 @@ def smallest_singular_value(matrix: BallArray) -> tuple[float, float]:
     if not matrix.is_finite():
         return 0.0, math.inf
     value, vector, residual = estimate_smallest(matrix.mid)
-    high = float(above(frobenius_bound(matrix @ vector) / np.float64(_length_below(BallArray(vector)))))
+    high = stretch_bound(matrix, vector)
     if value > _GRAM_CONDITION * np.linalg.norm(matrix.mid, np.inf):
         gram, error = _gram(matrix.mid)
         radius = _radius_norm(matrix)
         for margin in _margins(residual):
-            if low := _singular_floor(gram, error, value * value * (1 - margin) - 2 * error, 0.0):
-                return float(below(low - radius)), high
+            if square := below(_eigenvalues_exceed(gram, value * value * (1 - margin) - 2 * error) - error):
+                return float(below(below(np.sqrt(square)) - radius)), high
     guess, defect = approximate_inverse(matrix)
     if not defect < 1:
         return 0.0, high

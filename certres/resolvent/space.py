@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from certres import work
 from certres.balls.dense import LARGEST_SIZE, BallArray, above, below, quiet, require_size
-from certres.balls.dense_norms import frobenius_bound, positive_norm, smallest_singular_value
+from certres.balls.dense_norms import positive_norm, smallest_singular_value, stretch_bound
 from certres.balls.dense_solve import log_determinant
 from certres.balls.exact import precision
 from certres.errors import InputError
@@ -22,6 +22,7 @@ from certres.resolvent.space_grid import Grid
 
 # Past LARGEST_SIZE and up to this many cells, the error is still bounded, more coarsely and without a matrix.
 _LARGEST_GRID = 70_000
+_ROW_COUNTS = (1, 2, 4, 8)
 
 
 def largest_n(problem: Problem) -> int:
@@ -142,12 +143,20 @@ class SpaceDiscretisation:
         return log_determinant(self._shifted(box, sheet), inverse_bound)
 
     def _floor(self, box: Box, sheet: int) -> float:
-        """A lower bound of the inverse's norm from the row of I + K_n where q is least."""
+        """A lower bound of the inverse's norm from a few neighbouring rows of I + K_n, where q is least."""
         if any(value.is_zero() for value in self._corner_values):
             return 1.0
-        cell = int(self._samples.abs_upper().argmin())
-        row = frobenius_bound(self._samples[cell] * self._table(box, sheet).entries[self._grid.pair_offsets[cell]])
-        return float(below(1 / above(math.sqrt(above(1 + row * row, 2)))))
+        grid = self._grid
+        least = grid.offsets[self._samples.abs_upper().argmin()]
+        cells = ((grid.offsets - least) ** 2).sum(axis=1).argsort(kind="stable")[: max(_ROW_COUNTS)]
+        rows = self._samples[cells, None] * self._table(box, sheet).entries[grid.pair_offsets[cells]]
+        rows += np.arange(self.size) == cells[:, None]
+        if not rows.is_finite():
+            return 0.0
+        # G is smooth, so it nearly cancels from a combination of neighbours. Fewer rows gather less of the radii.
+        columns = (rows[:count].T for count in _ROW_COUNTS)
+        stretch = min(stretch_bound(part, np.linalg.svd(part.mid, False)[2][-1].conj()) for part in columns)
+        return float(below(1 / stretch))
 
     def _weighted_norm(self, sizes: np.ndarray) -> float:
         """A bound of the matrix with the entries |q(i)| sizes[offset]."""

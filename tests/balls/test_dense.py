@@ -109,7 +109,6 @@ def test_singular_values_against_mpmath(seed, smallest):
     assert low <= max(truth) <= high <= min(low * (1 + 1e-9), norms.norm_bound(BallArray(matrix)))
     low, high = norms.inverse_norm(BallArray(matrix))
     assert low <= 1 / min(truth) <= high < low * (1 + 1e-7 + 1e-12 / smallest)
-    assert norms.singular_floor(BallArray(matrix), smallest * 1.0001) == 0
 
 
 @pytest.mark.parametrize("smallest", [0.3, 1e-6])
@@ -127,7 +126,6 @@ def test_norms_cover_the_worst_member():
     matrix = BallArray(np.diag([1.0, 2.0, 3.0]), np.diag([0.25, 0, 0.5]))
     assert norms.norm_enclosure(matrix) == pytest.approx((2.5, 3.5))
     assert norms.smallest_singular_value(matrix) == pytest.approx((0.5, 1.25))
-    assert 0.39 < norms.singular_floor(matrix, 0.9) < 0.4
     assert 0.39 < norms.eigenvalue_floor(matrix, 0.9) < 0.4
     assert norms.eigenvalue_floor(matrix, 1.01) == -math.inf
     assert 6 <= norms.norm_bound(BallArray(np.ones((4, 9)))) < 6.0001
@@ -139,7 +137,6 @@ def test_a_singular_matrix_is_never_proved_invertible(seed):
     rng = np.random.default_rng(seed)
     matrix = BallArray(rng.integers(-9, 9, (8, 7)) @ (rng.integers(-9, 9, (7, 8)) + 1j * rng.integers(-9, 9, (7, 8))))
     assert norms.inverse_norm(matrix)[1] == math.inf and not inverse(matrix).is_finite()
-    assert all(norms.singular_floor(matrix, guess) == 0 for guess in np.geomspace(1e-9, 1e-4, 12))
 
 
 @given(seeds, radii)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.space_error import FORMULA, measured_errors, paper_matrix, tilted_well
+from certres import certify
 from certres.errors import InputError
 from certres.geometry.shapes import Box
 from certres.problem import Problem
@@ -138,3 +139,18 @@ def test_refusals():
         SpaceDiscretisation(problem, 10**6).error_bound(around(1j))
     with pytest.raises(InputError, match="bounded at r = 0"):
         SpaceDiscretisation(Problem("-1/r", radius=1, dimension=3), 2)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_method_alone_clears_a_region(dimension):
+    problem = Problem(FORMULA, radius=1, dimension=dimension, re=(1, 2), im=(-0.25, 1), method="resolvent")
+    certificate = certify(problem)
+    assert certificate.complete and not certificate.poles
+    assert {(box.status, box.method) for box in certificate.boxes} == {("certified-free", "resolvent")}
+
+
+def test_a_few_rows_bound_the_norm_of_a_strong_potential_on_a_wide_box():
+    box = around(1 - 0.5j, "1/20")
+    lower = SpaceDiscretisation(Problem("-20", side=2, dimension=2), 6).inverse_norm(box, 1, 0.7).lower
+    matrices = (paper_matrix(lambda x: -20 + 0 * x[0], 2, 6, complex(*corner), sheet=1) for corner in box.corners())
+    assert 0.7 < lower <= min(map(float_norm, matrices))
