@@ -91,3 +91,12 @@ def test_runaway_growth_is_refused():
 
     with pytest.raises(InputError, match="limit"):
         trace(doubling)
+
+
+@pytest.mark.parametrize("at_zero", [0, 0.5, 1])
+def test_numpys_step_keeps_its_value_at_zero(at_zero):
+    def step(x):
+        return np.heaviside(np.maximum(x, 0), at_zero) + 2 * np.heaviside(x, at_zero)
+
+    x = np.array([-1.0, 1.0])
+    assert parse(trace(step)).sample(x=x) == pytest.approx(step(x))

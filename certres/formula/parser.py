@@ -57,15 +57,23 @@ def parse_text(text: str, names: Mapping[str, Node]) -> Node:
     if not text.strip():
         raise InputError("the formula is empty")
     with precision(64):
-        return _Parser(text, {**CONSTANTS, "π": nodes.PI, **names}).whole()
+        return _Parser(text, names).whole()
+
+
+def names_in(text: str) -> set[str]:
+    """The names that the parser would look up."""
+    return {token.text for token in _tokens(text) if token.kind == "name"}
+
+
+def _tokens(text: str) -> list[_Token]:
+    matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
+    return [_Token(str(match.lastgroup), match.group(), match.start()) for match in matches]
 
 
 class _Parser:
     def __init__(self, text: str, names: Mapping[str, Node]) -> None:
-        self.text, self.names = text, names
-        matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
-        self.tokens = [_Token(str(match.lastgroup), match.group(), match.start()) for match in matches]
-        self.tokens.append(_Token("end", "", len(text.rstrip())))
+        self.text, self.given, self.names = text, names, {**CONSTANTS, "π": nodes.PI, **names}
+        self.tokens = [*_tokens(text), _Token("end", "", len(text.rstrip()))]
         self.place = self.depth = 0
 
     @property
@@ -140,14 +148,25 @@ class _Parser:
         negative = False
         while self.next.text in ("+", "-"):
             negative ^= self.take().text == "-"
-        node = self.atom()
+        start, node = self.place, self.atom()
         if self.next.text in _SUPERSCRIPTS:
             token = self.take()
             node = self.build(token, nodes.ipow, node, _SUPERSCRIPTS[token.text])
         elif self.next.text in ("^", "**"):
-            node = self.build(self.take(), nodes.power, node, self.signed())
+            token, exponent = self.take(), self.signed()
+            node = self.power(token, start, node, exponent)
         self.depth -= 1
         return nodes.neg(node) if negative else node
+
+    def power(self, token: _Token, start: int, base: Node, exponent: Node) -> Node:
+        """The square root of a negative constant is imaginary, if no parameter is named from token `start` on.
+
+        The root of a parameter stays the real function, so that one value means what it means within an interval.
+        """
+        is_negative = exponent is nodes.HALF and base.real and not base.variables and constant_ball(base) < 0
+        if is_negative and not any(other.text in self.given for other in self.tokens[start : self.place]):
+            return nodes.mul(self.build(token, nodes.sqrt, nodes.neg(base)), nodes.IMAGINARY_UNIT)
+        return self.build(token, nodes.power, base, exponent)
 
     def atom(self) -> Node:
         if self.next.kind == "number":
@@ -200,7 +219,7 @@ class _Parser:
         return f"; the names here are {', '.join([other for other in self.names if other != 'π'][:20])}"
 
     def call(self, token: _Token) -> Node:
-        opening = self.take()
+        start, opening = self.place, self.take()
         args = [self.sum()]
         while self.next.text == ",":
             self.take()
@@ -210,4 +229,6 @@ class _Parser:
         if (len(args) == 1) != (name in UNARY) or (name in BINARY and len(args) != 2):
             wanted = "one argument" if name in UNARY else "two arguments" if name in BINARY else "two or more arguments"
             self.fail(token, f"{name} takes {wanted}, not {len(args)}")
+        if name in ("sqrt", "pow"):
+            return self.power(token, start, args[0], args[1] if name == "pow" else nodes.HALF)
         return self.build(token, FUNCTIONS[name], *args)

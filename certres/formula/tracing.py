@@ -28,7 +28,7 @@ _UFUNC_RULES: dict[str, Callable[..., Any]] = {
     "square": lambda a: a**2,
     "reciprocal": lambda a: 1 / a,
     "exp2": lambda a: 2**a,
-    "heaviside": lambda a, at_zero: apply("heaviside", a),
+    "heaviside": lambda a, at_zero: _heaviside(a, at_zero),
 }
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 _COMPARISONS = operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge
@@ -184,6 +184,12 @@ def apply(name: str, *args: Any) -> Any:
     root = FUNCTIONS[name](*leaves)
     values = on_floats(root, inputs)
     return (values.real if root.real else values)[()]
+
+
+def _heaviside(a: Any, at_zero: Any) -> Any:
+    """numpy's step. Its value at 0 matters where the argument vanishes on a whole stretch, as max(x, 0) does."""
+    step, excess = apply("heaviside", a), _lift(at_zero) - Fraction(1, 2)
+    return step if _lift(at_zero).text in ("0.5", "1/2") else step + excess * (1 - apply("sign", a) ** 2)
 
 
 def trace(function: Callable[..., Any], variables: Sequence[str] = ("x",)) -> str:

@@ -12,16 +12,16 @@ from certres.files.numbers import read_number
 from certres.files.text import reading
 from certres.formula import Formula, constant, parse, uncertain
 from certres.formula.names import FUNCTIONS
+from certres.formula.parser import names_in
 from certres.potentials.places import ball, compare
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:/[0-9]+|(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)")
-_NUMBER_OR_NAME = re.compile(r"[0-9.]+(?:[eE][+-]?[0-9]+)?|([^\W\d]\w*)")
 
 
 def require_finite(value: Formula, what: str) -> Formula:
     if value.exact() is None:
         with precision(256):
-            if not value.enclose().is_finite():
+            if not (value.enclose().is_finite() and value.nominal().enclose().is_finite()):
                 raise InputError(f"{what} is infinite or undefined")
     return value
 
@@ -98,7 +98,7 @@ class Scope:
 
     def _in_order(self) -> list[str]:
         uses = {
-            name: {word for word in _NUMBER_OR_NAME.findall(str(text)) if word in self._texts}
+            name: sorted(names_in(" ".join(text) if isinstance(text, list) else text) & self._texts.keys())
             for name, text in self._texts.items()
         }
         try:

@@ -85,7 +85,12 @@ def _given_columns(table: Any) -> list[Column]:
             columns = list(zip(*rows, strict=True))
         else:
             raise InputError("expected (x, values), or rows of x and a value")
-    return [[_cell(entry) for entry in scalars.items(_as_list(c), "a column", limits.TABLE_ROWS)] for c in columns]
+    cells = [[_cell(entry) for entry in scalars.items(_as_list(c), "a column", limits.TABLE_ROWS)] for c in columns]
+    # Two complex points, read the other way round, are three real ones.
+    two_points = not isinstance(table, Mapping) and [len(column) for column in cells] == [2, 2, 2]
+    if two_points and _is_monotone([column[0][0] for column in cells]):
+        raise InputError("these may be rows or columns; name them, as in {'x': [...], 'values': [...]}")
+    return cells
 
 
 def _as_list(column: Any) -> Any:

@@ -26,6 +26,7 @@ from certres.formula.limits import MAX_LENGTH, MAX_NESTING
         ("min(3, 1/2, 2) + max(-1, -2) + abs(-4)", "7/2"),
         ("sqrt(2)^2 + cos(π) + sin(pi/6) + log(e^3)", "9/2"),
         ("(3-2i)*(3+2j)", "13"),
+        ("i*sqrt(-1) + i*(-4)^0.5 + i*pow(-9, 1/2) - 1^0.5", "-7"),
         ("(2^(1/3))^3 + sqrt(8) - 2*sqrt(2)", "2"),
     ],
 )
@@ -59,7 +60,8 @@ def test_other_values_are_not_rational(text):
         ("max(x, i)", 1, "real arguments"),
         ("|x|", 1, "abs("),
         ("x + 0/0", 6, "division by zero"),
-        ("x*sqrt(-1)", 3, "undefined"),
+        ("x*log(-1)", 3, "undefined"),
+        ("(-8)^(1/3)", 5, "undefined"),
         ("log(0)", 1, "undefined"),
         ("1/sin(pi)", 2, "undefined"),
         ("__import__('os')", 1, "unknown name"),
@@ -121,3 +123,9 @@ def test_uncertain_parameters_stay_independent_through_pickling():
 def test_bad_intervals_are_refused(low, high):
     with pytest.raises(InputError, match="interval"):
         uncertain(parse(low), parse(high))
+
+
+@pytest.mark.parametrize("text", ["sqrt(a)", "(a-1)^0.5", "pow(-1, a+3/2)"])
+def test_the_root_of_a_parameter_is_never_imaginary(text):
+    with pytest.raises(InputError, match="undefined"):
+        parse(text, parameters={"a": constant(-1)})

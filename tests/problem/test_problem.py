@@ -167,3 +167,14 @@ def test_bad_input_is_refused_with_its_cause(given, message):
 def test_unknown_keys_suggest_the_nearest(data, message):
     with pytest.raises(InputError, match=message):
         Problem.from_dict(data)
+
+
+@pytest.mark.parametrize("value", ["e²", ["e²", "\te*e"]])
+def test_a_parameter_hides_a_constant_in_every_spelling(value):
+    problem = Problem("a", support=(0, 1), parameters={"a": value, "e": 3})
+    assert problem.profile.enclose(arb(0.5)) == 9
+
+
+def test_a_constant_must_be_defined_at_the_middle_of_its_interval():
+    with pytest.raises(InputError, match="undefined"):
+        Problem("sqrt(a)", support=(0, 1), parameters={"a": (-4, 1)})

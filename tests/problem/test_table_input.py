@@ -87,3 +87,9 @@ def test_a_table_is_found_beside_its_problem_and_then_inlined(tmp_path):
     assert data["potential"] == {"interpolation": "spline", "ends": "clamped", "table": REAL}
     with pytest.raises(InputError, match="not opened"):
         Problem.from_dict({"potential": {"table": str(tmp_path / "table.csv")}})
+
+
+@pytest.mark.parametrize("table", [((-1, 0), (0, -5), (1, 0)), [[-1, 0, 1], [0, -5, 0]]])
+def test_three_points_are_not_taken_for_two_complex_ones(table):
+    with pytest.raises(InputError, match="rows or columns"):
+        table_of(table)
