@@ -82,7 +82,7 @@ def _step(node: Node, *germs: _Germ) -> _Germ:
     if op == "ipow":
         return _Germ(a.order * node.value, ipow(a.unit, node.value))
     if op == "pow" and node.args[1].op == "number":
-        return _Germ(a.order * node.args[1].value, power(a.unit, node.args[1]))
+        return _Germ(a.order * node.args[1].value, nodes.rebuild(node, a.unit, b.unit))
     if (
         op == "pow"
         and a.order
@@ -93,12 +93,12 @@ def _step(node: Node, *germs: _Germ) -> _Germ:
         # An irrational power keeps a small positive part of its exponent.
         exponent = mul(number(a.order), node.args[1])
         order = Fraction(math.floor(float(constant_ball(exponent).lower()) / _LOG_COST) - 1) * _LOG_COST
-        return _Germ(order, mul(power(LOCAL, sub(exponent, number(order))), power(a.unit, node.args[1])))
+        return _Germ(order, mul(power(LOCAL, sub(exponent, number(order))), nodes.rebuild(node, a.unit, b.unit)))
     if op in ("abs", "conj", "real", "sign"):
         return _Germ(_NONE if op == "sign" else a.order, call(op, a.unit))
     if op == "log" and a.order:
         damped_log = div(nodes.make("hump", mul(number(-_LOG_COST), call("log", LOCAL))), number(-_LOG_COST))
-        rest = _Germ(_LOG_COST, call("log", a.unit)).whole()
+        rest = _Germ(_LOG_COST, nodes.rebuild(node, a.unit)).whole()
         return _Germ(-_LOG_COST, add(mul(number(a.order), damped_log), rest))
     if op == "exp" and a.order < 0 and _sign_at_origin(a.unit) < 0:
         times = 2 * math.ceil(_FLAT_ORDER / (-2 * a.order))

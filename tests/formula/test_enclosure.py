@@ -177,3 +177,8 @@ def test_polynomials_are_expanded():
     }
     assert expand("r") is expand("1/x1") is expand("exp(x2)") is None
     assert (parse("x^2") - constant(Fraction(1, 2))).polynomial(["x"]) == {(2,): 1, (0,): -0.5}
+
+
+def test_a_complex_root_stays_complex_when_rewritten_at_a_point():
+    root = parse("sqrt(i*x-x*i+x-1/100)*(x/x)").restrict("x", constant(0), None)
+    assert root.enclose(x=arb(0.0625, 0.0625)).contains(acb(0, 0.099))
