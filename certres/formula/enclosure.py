@@ -1,6 +1,6 @@
 """Enclose a graph on real arguments by the cheapest evaluation that is tight enough."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache, reduce
 from typing import NamedTuple
@@ -22,9 +22,9 @@ _NEAR = 32  # cancellation at a point spoils balls up to this many radii from it
 
 
 class Domain(NamedTuple):
-    """One variable is confined between two real constants; None is no limit."""
+    """Each of these variables is confined between two real constants; None is no limit."""
 
-    name: str
+    names: tuple[str, ...]
     left: Node | None
     right: Node | None
 
@@ -62,19 +62,24 @@ def _mean_value(root: Node, balls: Mapping[str, arb]) -> Ball:
     return on_balls(root, {name: x.mid()}) + on_balls(slope, balls) * arb(0, x.rad())
 
 
-def _near_point(root: Node, name: str, point: Node, sides: Iterable[int], inputs: Mapping[str, Interval]) -> Ball:
-    """Enclose the values at an exact point and on those sides of it, within the inputs."""
+def _near_point(root: Node, name: str, point: Node, inputs: Mapping[str, Interval], domain: Domain | None) -> Ball:
+    """Enclose the values at an exact point and on both sides of it, within the inputs and the domain."""
     ball, (low, high) = constant_ball(point), inputs[name]
     values = []
-    for side in sides:
+    for side in _sides(name, point, domain):
         part = Interval(max(low, ball.lower()), high) if side > 0 else Interval(low, min(high, ball.upper()))
         if part.low > part.high:
             continue
         # Only the root can prove that a side has no values: its rewritten form may be defined on less.
         with suppress(Undefined):
-            values.append(to_ball(on_intervals(root, {**inputs, name: part})))
-            rewritten = on_intervals(one_sided(root, name, point, side), {**inputs, name: part})
-            values[-1] = intersect(values[-1], to_ball(rewritten))
+            narrowed = {**inputs, name: part}
+            values.append(to_ball(on_intervals(root, narrowed)))
+            form = one_sided(root, name, point, side)
+            values[-1] = intersect(values[-1], to_ball(on_intervals(form, narrowed)))
+            # At a corner the variables are taken in turn.
+            for other, corner in _anchors(form, inputs, domain, guess=False) if len(inputs) > 1 else ():
+                if other > name and not values[-1].is_finite():
+                    values[-1] = _near_point(form, other, corner, narrowed, domain)
     if "sign" in root.ops and ball.overlaps(inputs[name].ball()):
         at_jump = on_balls(root, {other: ends.ball() for other, ends in inputs.items()} | {name: ball})
         values += [at_jump] if at_jump.is_finite() else []
@@ -92,7 +97,7 @@ def _anchors(
         around = arb(ball.mid(), ball.rad() * _NEAR)
         points = list(algebraic_points(root, name))
         if guess:
-            ends = domain[1:] if domain and domain.name == name else ()
+            ends = domain[1:] if domain and name in domain.names else ()
             points += [end for end in ends if end is not None] + guessed_points(root, name, around)
             points += guessed_points(root, name, ball)
         yield from ((name, point) for point in dict.fromkeys(points) if constant_ball(point).overlaps(around))
@@ -100,7 +105,7 @@ def _anchors(
 
 def _sides(name: str, point: Node, domain: Domain | None) -> list[int]:
     """The sides of the point that reach into the domain."""
-    if domain is None or domain.name != name:
+    if domain is None or name not in domain.names:
         return [-1, 1]
     return [side for side, end in ((-1, domain.left), (1, domain.right)) if end is None or not equal(point, end)]
 
@@ -115,19 +120,20 @@ def enclose(root: Node, balls: Mapping[str, arb], domain: Domain | None = None) 
         if _is_tight(value):
             return value
     inputs = {name: Interval(*from_ball(balls[name])) for name in root.variables}
-    if domain is not None and domain.name in inputs:
-        low, high = inputs[domain.name]
-        low = low if domain.left is None else max(low, constant_ball(domain.left).lower())
-        high = high if domain.right is None else min(high, constant_ball(domain.right).upper())
-        if low > high:
-            return value
-        inputs[domain.name] = Interval(low, high)
+    if domain is not None:
+        for name in inputs.keys() & domain.names:
+            low, high = inputs[name]
+            low = low if domain.left is None else max(low, constant_ball(domain.left).lower())
+            high = high if domain.right is None else min(high, constant_ball(domain.right).upper())
+            if low > high:
+                return value
+            inputs[name] = Interval(low, high)
     try:
         value = intersect(value, to_ball(on_intervals(root, inputs)))
         if value.is_finite() and (_is_tight(value) or "div" not in root.ops):
             return value
         for name, point in _anchors(root, inputs, domain, guess=not value.is_finite()):
-            value = intersect(value, _near_point(root, name, point, _sides(name, point, domain), inputs))
+            value = intersect(value, _near_point(root, name, point, inputs, domain))
     except Undefined:
         pass
     return value

@@ -55,13 +55,18 @@ class Formula:
         with precision(128):
             return nodes.rational(simplify(self.node) or self.node)
 
-    def restrict(self, variable: str, left: "Formula | None", right: "Formula | None") -> "Formula":
-        """The same formula, of which `enclose` and `deviation` cover only left <= variable <= right."""
-        return Formula(self.node, Domain(variable, left.node if left else None, right.node if right else None))
+    def restrict(self, variables: str | Sequence[str], left: "Formula | None", right: "Formula | None") -> "Formula":
+        """The same formula, of which `enclose` and `deviation` cover only left <= each variable <= right."""
+        names = (variables,) if isinstance(variables, str) else tuple(variables)
+        return Formula(self.node, Domain(names, left.node if left else None, right.node if right else None))
 
     def substitute(self, **formulas: "Formula") -> "Formula":
         """Put formulas in place of variables."""
         return Formula(nodes.substitute(self.node, {nodes.variable(name): f.node for name, f in formulas.items()}))
+
+    def with_radius(self, coordinates: Sequence[str]) -> "Formula":
+        """The same function, with r^2 wherever it has the sum of the squares of the coordinates."""
+        return Formula(polynomials.with_radius(self.node, coordinates))
 
     def enclose(self, **balls: arb) -> acb:
         """Contains every value on the real balls, for every admitted parameter; not finite where that fails."""

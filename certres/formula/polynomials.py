@@ -7,6 +7,7 @@ from operator import add
 from flint import acb
 
 from certres.formula import nodes
+from certres.formula.algebra import simplify
 from certres.formula.balls import constant_ball
 from certres.formula.calculus import derivative
 from certres.formula.nodes import Node, fold
@@ -42,6 +43,28 @@ def recentre(root: Node, name: str, point: Node) -> Node:
     x = nodes.variable(name)
     coefficients = [nodes.substitute(term, {x: point}) for term in reversed(terms)]
     return reduce(lambda inner, value: nodes.add(nodes.mul(inner, nodes.sub(x, point)), value), coefficients)
+
+
+def with_radius(root: Node, names: Sequence[str]) -> Node:
+    """The graph with r^2 for the sum of the squares of these variables, and r for its root (Lemma 11)."""
+    r, (first, *others) = nodes.variable("r"), map(nodes.variable, names)
+    square = reduce(nodes.add, (nodes.ipow(x, 2) for x in (first, *others)))
+
+    def on_axis(part: Node, x: Node) -> Node:
+        return nodes.substitute(part, {first: x} | dict.fromkeys(others, nodes.ZERO))
+
+    def rule(old: Node, *args: Node) -> Node:
+        node = nodes.rebuild(old, *args)
+        if node.op == "pow" and node.args == (nodes.ipow(r, 2), nodes.HALF):
+            return r
+        if node.op in ("add", "sub") and node.variables == set(names) and degree(node) == 2:
+            centre = on_axis(node, nodes.ZERO)
+            radial = nodes.add(centre, nodes.mul(nodes.sub(on_axis(node, nodes.ONE), centre), square))
+            if simplify(nodes.sub(node, radial)) is nodes.ZERO:
+                return on_axis(node, r)
+        return node
+
+    return fold(root, rule)
 
 
 class _NotPolynomial(Exception):

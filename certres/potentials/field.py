@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from flint import acb, arb
@@ -78,11 +79,8 @@ class Field:
         """Raise InputError at a place where q is found undefined or unbounded. The methods prove their own bounds."""
         with precision(64):
             size = ball(self.size)
-            for k in range(1, _SURVEY_POINTS):
-                # A Kronecker sequence, drawn in to lie within the support.
-                point = [2 * (k * math.sqrt(axis + 2) * math.e % 1) - 1 for axis in range(self.dimension)]
-                shrink = max(1, 1.01 * math.hypot(*point)) if self.shape == "ball" else 1
-                self._survey([size * arb(x / shrink, 1e-9) for x in point], depth=0)
+            for point in self._survey_points():
+                self._survey([size * arb(x, 1e-9) for x in point], depth=0)
             self._survey([size * arb(0, 1)] * self.dimension, _SURVEY_HALVINGS * self.dimension)
 
     def enclose(self, point: Sequence[arb]) -> acb:
@@ -139,7 +137,9 @@ class Field:
     @cached_property
     def _restricted(self) -> Formula:
         assert not isinstance(self.source, Profile)
-        return self.source.restrict("r", constant(0), self.size if self.shape == "ball" else None)
+        if self.shape == "ball":
+            return self.source.restrict("r", constant(0), self.size)
+        return self.source.restrict(coordinates(self.dimension), -self.size, self.size)
 
     @cached_property
     def _polar(self) -> Formula:
@@ -165,6 +165,20 @@ class Field:
             r = clip(r, arb(0), size).nonnegative_part() if self.shape == "ball" else norm(point)
         return {"r": r, **dict(zip(coordinates(self.dimension), point, strict=True))}, leaves
 
+    def _survey_points(self) -> Iterator[list[float]]:
+        """Points of the support of size 1: inside, and next to its centre and edge, where roots tend to fail."""
+        axes = range(self.dimension)
+        kronecker = [
+            [2 * (k * math.sqrt(axis + 2) * math.e % 1) - 1 for axis in axes] for k in range(1, _SURVEY_POINTS)
+        ]
+        signs = [
+            [*start, *[1.0] * (self.dimension - 3)] for start in product((-1.0, 0.0, 1.0), repeat=min(3, len(axes)))
+        ]
+        for point in (*kronecker, *filter(any, signs)):
+            reach = math.hypot(*point) if self.shape == "ball" else max(map(abs, point))
+            for shrink in (max(1, 1.01 * reach), 1.000001 * reach, 1000 * reach):
+                yield [x / shrink for x in point]
+
     def _survey(self, box: list[arb], depth: int) -> None:
         """Halve the boxes whose enclosure is not finite, and report one that stays so to this depth."""
         boxes = [(box, depth)]
@@ -177,8 +191,7 @@ class Field:
             if not depth:
                 place = ", ".join(f"{round(float(x), 8) + 0:.6g}" for x in box)
                 raise InputError(
-                    f"the potential is unbounded or undefined near ({place}), or cannot be bounded there as it is "
-                    "written; write r^2 for the sum of the squares of the coordinates"
+                    f"the potential is unbounded or undefined near ({place}), or cannot be bounded there as written"
                 )
             axis = depth % self.dimension
             boxes += [([*box[:axis], half, *box[axis + 1 :]], depth - 1) for half in split(box[axis], 2)]

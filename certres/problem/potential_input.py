@@ -156,6 +156,8 @@ class _Reader:
 
     def _formula(self, text: str, what: str) -> Formula:
         formula = self.scope.formula(text, what, variables_of(self.dimension))
+        if formula.variables - {self.variable}:
+            formula = formula.with_radius(coordinates(self.dimension))
         return self._scaled(formula if formula.variables else require_finite(formula, what))
 
     def _piece(self, text: str, what: str, span: Span) -> FormulaPiece:

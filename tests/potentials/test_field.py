@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from certres.errors import InputError
 from certres.problem import Problem
+from tests.support.formula_truth import truth
 
 
 def tilted(x, y):
@@ -57,3 +58,39 @@ def test_an_angular_factor_is_bounded_at_the_origin():
 def test_shells_have_no_field():
     with pytest.raises(InputError, match="shells"):
         Problem(spikes=[(1, 5)], dimension=3).field()
+
+
+@pytest.mark.parametrize(
+    ("text", "radial"),
+    [
+        ("exp(-1/(1-x1^2-x2^2))", True),
+        ("sin(hypot(x1,x2))/sqrt(x2*x2+x1*x1)", True),
+        ("pi-(x1/0.3)^2-x2^2/0.09", True),
+        ("x1*x2/(x1^2+x2^2)", False),
+        ("x1^2+(1+1e-400)*x2^2", False),
+        ("x1^2-x1+x2^2", False),
+        ("(x1+x2)^2+1", False),
+    ],
+)
+def test_only_a_true_sum_of_squares_becomes_the_radius(text, radial):
+    problem = Problem(text, dimension=2, radius=1)
+    point = {"x1": arb(0.25), "x2": arb(-0.5)}
+    value = problem.field().enclose(list(point.values()))
+    assert (problem.profile is not None) == radial and value.rad() < 1e-10 and value.overlaps(truth(text, **point))
+
+
+@pytest.mark.parametrize(
+    ("text", "corner"),
+    [("exp(-1/(0.49-x1^2)-1/(0.49-x2^2))", 0.7), ("sin(x1)/x1*sin(x2)/x2", 0), ("x2/x2*abs(x1)/x1", 0)],
+)
+def test_a_product_is_bounded_where_both_factors_are_singular(text, corner):
+    values = Problem(text, dimension=2, side=1.4).field().enclose([arb(corner, 0.125)] * 2)
+    assert abs(values) < 1.1
+    for x1, x2 in [(-0.12, -0.12), (-0.001, -0.1)] + [(0.12, -0.001), (0.001, 0.001)] * (corner == 0):
+        assert values.overlaps(truth(text, x1=arb(corner + x1), x2=arb(corner + x2)))
+
+
+@pytest.mark.parametrize("text", ["x1*sqrt(0.999-r^2)", "sqrt(x1+0.99)", "x1*sqrt(r-0.01)"])
+def test_a_root_that_fails_near_the_edge_or_the_centre_is_refused(text):
+    with pytest.raises(InputError, match="undefined"):
+        Problem(text, dimension=2, radius=1)
