@@ -10,6 +10,7 @@ from certres.formula.analytic import on_box
 from certres.formula.balls import constant_ball
 from certres.formula.calculus import derivative
 from certres.formula.expression import Formula
+from certres.formula.factoring import exponentials_out, horner
 from certres.formula.growth import Exact, Sector, Term, Unproved, box, exact, exact_product, exact_sum
 from certres.formula.nodes import HALF, IMAGINARY_UNIT, ONE, TWO, ZERO, Node
 
@@ -36,7 +37,8 @@ def continued(formula: Formula, sector: Sector) -> tuple[Formula, Term | None]:
     """
     follower = _Follower(sector, nodes.variable(min(formula.variables, default="")))
     node, value = nodes.fold(formula.node, follower.step)
-    return Formula(node), follower.collapsed(value) if value.poly or value.rest else None
+    term = follower.collapsed(value) if value.poly or value.rest else None
+    return Formula(exponentials_out(node, follower.variable)), term
 
 
 def _constant(node: Node) -> Value:
@@ -186,5 +188,5 @@ class _Follower:
         return nodes.mul(nodes.power(factor, power), self._shape(whole.raised(power, acb(1)))), value
 
     def _shape(self, term: Term) -> Node:
-        exponent = reduce(lambda total, c: nodes.add(nodes.mul(total, self.variable), c), reversed(term.exponent), ZERO)
+        exponent = horner(term.exponent, self.variable)
         return nodes.mul(nodes.call("exp", exponent), nodes.power(self.variable, term.power))

@@ -10,6 +10,12 @@ _INTERPOLANTS = {
 }
 
 
+def _is_infinite(given: Data) -> bool:
+    parts = [given, *given.get("pieces", [])]
+    ends = [end for part in parts for end in (*part.get("support", ()), *part.get("breaks", ()), part.get("radius"))]
+    return "inf" in ends or "-inf" in ends
+
+
 def assumptions(data: Data) -> list[str]:
     given = data["potential"]
     sentences = []
@@ -27,6 +33,11 @@ def assumptions(data: Data) -> list[str]:
                 f"The claims are about the {_INTERPOLANTS[given.get('ends', 'linear')]} of the table's {len(xs)} rows "
                 f"on {span}, taken as zero outside, and not about a function that the table may come from."
             )
+    if _is_infinite(given):
+        sentences.append(
+            "The potential is not cut off. A pole is a zero of the Jost function, continued from the upper half-plane "
+            "along the segment from 0; below the strip that the decay allows, by complex rays on which V is analytic."
+        )
     for name, value in sorted(data.get("parameters", {}).items()):
         if isinstance(value, list):
             sentences.append(f"The claims hold for every value of {name} in [{value[0]}, {value[1]}].")

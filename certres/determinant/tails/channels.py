@@ -8,7 +8,7 @@ from flint import acb
 from certres.balls.exact import real_ball
 from certres.balls.taylor import TaylorModel
 from certres.determinant.channel import Channel, Obstacle, Patch
-from certres.determinant.energies import Energies, wavenumber
+from certres.determinant.energies import Energies, lost_bits, wavenumber
 from certres.determinant.line import LineChannel
 from certres.determinant.paths import path_of
 from certres.determinant.perturbation import State
@@ -20,7 +20,8 @@ from certres.determinant.tails.inward import Inward, obstacle
 from certres.determinant.tails.rays import Tail
 from certres.errors import InputError
 from certres.formula import constant, parse
-from certres.geometry.shapes import Disc
+from certres.formula.factoring import is_even
+from certres.geometry.shapes import Box, Disc
 from certres.potentials.pieces import FormulaPiece
 from certres.potentials.places import rough
 from certres.potentials.profile import Profile
@@ -49,40 +50,50 @@ def _split(profile: Profile) -> tuple[Profile, Tail | None, Tail | None]:
         left = Tail(first.formula.substitute(**{name: -parse(name, (name,))}), name, first.right and -first.right)
         pieces[0] = replace(first, left=constant(-left.vertex))
     if isinstance(last, FormulaPiece) and last.right is None:
-        right = Tail(last.formula, name, last.left)
+        right = left if left and first is last and is_even(last.formula.node) else Tail(last.formula, name, last.left)
         pieces[-1] = replace(pieces[-1], right=constant(right.vertex))
     return replace(profile, pieces=tuple(pieces)), left, right
 
 
-def _length(core: Profile, tails: list[Tail]) -> float:
-    left, right = core.support
-    assert left is not None and right is not None
-    return rough(right) - rough(left) + _TAIL_WEIGHT * sum(float(tail.scale) for tail in tails)
+class _Tailed(Channel):
+    """The guesses that guide the search. The tails count towards the length, but take care of their own precision."""
+
+    def _measure(self, core: Profile, tails: list[Tail], order: Fraction) -> None:
+        left, right = core.support
+        assert left is not None and right is not None
+        self.core, self.tails, self.order, self._core_length = core, tails, order, rough(right) - rough(left)
+        self.length = self._core_length + _TAIL_WEIGHT * sum(float(tail.scale) for tail in tails)
+
+    def obstacle(self, disc: Disc, sheet: int) -> Obstacle | None:
+        found = (obstacle(tail, self.order, disc, sheet) for tail in self.tails)
+        return super().obstacle(disc, sheet) or next(filter(None, found), None)
+
+    def lost_bits(self, domain: Disc, box: Box) -> float:
+        return lost_bits(domain, box, self._core_length)
 
 
-class TailedLine(LineChannel):
+class TailedLine(_Tailed, LineChannel):
     """The Wronskian of the two outgoing solutions (Theorem X3)."""
 
     def __init__(self, core: Profile, left: Tail | None, right: Tail | None) -> None:
         super().__init__(core)
         self.ends = left, right
-        self.tails = [tail for tail in self.ends if tail is not None]
-        self.length = _length(core, self.tails)
+        self._measure(core, [tail for tail in self.ends if tail is not None], LINE_ORDER)
 
-    def obstacle(self, disc: Disc, sheet: int) -> Obstacle | None:
-        found = (obstacle(tail, LINE_ORDER, disc, sheet) for tail in self.tails)
-        return super().obstacle(disc, sheet) or next(filter(None, found), None)
+    def clears(self, box: Box, sheet: int) -> bool:
+        return self.core.is_zero and all(tail.rays[0].term is None for tail in self.tails)
 
     def patch(self, domain: Disc, bits: int) -> Patch:
         energies = Energies(domain, bits)
-        core = transfer(path_of(self.profile, bits), energies)
-        ends = [tail and Inward(tail, LINE_ORDER, domain, bits) for tail in self.ends]
+        core = transfer(path_of(self.core, bits), energies)
+        inward = {tail: Inward(tail, LINE_ORDER, domain, bits) for tail in self.tails}
 
         def model(disc: Disc, sheet: int) -> TaylorModel | None:
             if (mu := energies.on(disc)) is None or self._is_ambiguous(disc):
                 return None
             free: State = [TaylorModel.constant(1), wavenumber(disc) * acb(0, 1)]
-            left, right = (end.state(disc, sheet) if end else free for end in ends)
+            states = {tail: steps.state(disc, sheet) for tail, steps in inward.items()}
+            left, right = (states[tail] if tail else free for tail in self.ends)
             if left is None or right is None:
                 return None
             rows = ([entry.composed(mu).trimmed(bits) for entry in row] for row in core)
@@ -92,22 +103,17 @@ class TailedLine(LineChannel):
         return model
 
 
-class TailedRadial(Channel):
+class TailedRadial(_Tailed):
     """The Wronskian of the regular and the outgoing solution (Theorem X3)."""
 
     def __init__(self, core: Profile, tail: Tail, dimension: int, angular_momentum: int) -> None:
-        self.core, self.tail = core, tail
-        self.order: Fraction = bessel_order(dimension, angular_momentum)
+        self._measure(core, [tail], bessel_order(dimension, angular_momentum))
         self.angular_momentum, self.weight = angular_momentum, harmonic_count(dimension, angular_momentum)
-        self.length = _length(core, [tail])
         self.real, self.blurred, self.branch_point = core.is_real, False, dimension % 2 == 0
-
-    def obstacle(self, disc: Disc, sheet: int) -> Obstacle | None:
-        return super().obstacle(disc, sheet) or obstacle(self.tail, self.order, disc, sheet)
 
     def patch(self, domain: Disc, bits: int) -> Patch:
         interior = Interior(self.core, real_ball(self.order), Energies(domain, bits))
-        inward = Inward(self.tail, self.order, domain, bits)
+        inward = Inward(self.tails[0], self.order, domain, bits)
 
         def model(disc: Disc, sheet: int) -> TaylorModel | None:
             if (mu := interior.energies.on(disc)) is None or (outside := inward.state(disc, sheet)) is None:

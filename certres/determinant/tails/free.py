@@ -90,10 +90,7 @@ class Cut:
         return all(abs(angle + tilt - arb.pi() / 2) < arb.pi() for tilt in (0, complex_ball(*self.ray.direction).arg()))
 
     def state(self, bits: int) -> State | None:
-        """The true outgoing solution and its s-derivative at the cut, up to a factor without zeros.
-
-        The models' variable is that of the disc turned by the ray's direction.
-        """
+        """The true outgoing solution and its s-derivative at the cut, up to a factor without zeros."""
         share, height = self.share()
         free = self._free_state(bits)
         if free is None or not share.is_finite():
@@ -103,22 +100,21 @@ class Cut:
 
     def _free_state(self, bits: int) -> State | None:
         if self.order == LINE_ORDER:
-            return [TaylorModel.constant(1), wavenumber(turned(self.disc, self.ray.direction)) * acb(0, 1)]
+            return [TaylorModel.constant(1), wavenumber(self.disc) * (complex_ball(*self.ray.direction) * acb(0, 1))]
         end = self.ray.place(self.length)
-        reach = complex_ball(*end) / complex_ball(*self.ray.direction)
-        stretch = round_up(upper(abs(reach)), 6)
-        image = turned(self.disc, end, stretch)
-        # For integer orders the models hold the factor exp(izx), whose removal cancels digits.
-        spare = math.ceil(3 * image.radius) if self.order.denominator == 1 else 0
-        sheet = sheet_reached((self.disc.re, self.disc.im), self.sheet, (image.re, image.im)) if spare else 0
-        wave = outgoing_wave(self.order, constant(1), image, sheet, bits + spare)
-        if wave is None:
+        stretch = round_up(upper(abs(complex_ball(*end))), 6)
+        image, sheet, spare = turned(self.disc, end, stretch), 0, 0
+        if self.order.denominator == 1:
+            sheet = sheet_reached((self.disc.re, self.disc.im), self.sheet, (image.re, image.im))
+            # These models hold the factor exp(izx), whose removal cancels digits.
+            spare = math.ceil(3 * image.radius)
+        if (wave := outgoing_wave(self.order, constant(1), image, sheet, bits + spare)) is None:
             return None
-        with precision(working_bits(bits + spare)):
-            reach = complex_ball(*end) / complex_ball(*self.ray.direction)
-            low, high = (part.composed(acb_poly([0, reach / real_ball(stretch)])) for part in wave)
-            free = [low, (low * real_ball(self.order + LINE_ORDER) - high) * (1 / reach)]
-            if spare:
-                phase = acb_poly([image.centre(), reach * real_ball(self.disc.radius)]) * acb(0, -1)
-                free = [part * exponential(phase, bits + spare) for part in free]
+        with precision(working_bits(bits + spare + len(wave[1].poly))):
+            x = complex_ball(*end)
+            low, high = (part.composed(acb_poly([0, x / real_ball(stretch)])) for part in wave)
+            free = [low, (low * real_ball(self.order + LINE_ORDER) - high) * (complex_ball(*self.ray.direction) / x)]
+            if self.order.denominator == 1:
+                factor = exponential(wavenumber(self.disc).poly * (x * acb(0, -1)), bits + spare)
+                free = [part * factor for part in free]
             return [part.trimmed(bits) for part in free]

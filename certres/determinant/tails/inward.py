@@ -4,16 +4,17 @@ import math
 from bisect import bisect_left
 from fractions import Fraction
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, arb
 
 from certres import work
 from certres.balls.exact import complex_ball, log2_size, precision, real_ball, round_down
+from certres.balls.taylor import TaylorModel, moduli
 from certres.determinant.channel import Obstacle
 from certres.determinant.energies import Energies, wavenumber, working_bits
 from certres.determinant.perturbation import State
 from certres.determinant.propagator import dot, segment_bits, transfer
 from certres.determinant.steps import Matrix
-from certres.determinant.tails.free import Cut, exponential, turned
+from certres.determinant.tails.free import LINE_ORDER, Cut, exponential, turned
 from certres.determinant.tails.rays import Direction, Ray, Tail
 from certres.formula import constant
 from certres.geometry.shapes import Disc
@@ -51,7 +52,7 @@ def _best_cut(
 
             def is_enough(count: int, ray: Ray = ray) -> bool:
                 cut = Cut(ray, count * step, order, disc, sheet)
-                return log2_size(cut.share()[0]) + _lost_bits(cut, step, count) < -bits
+                return log2_size(cut.share()[0]) + _lost_bits(tail, cut, step, count) < -bits
 
             if most >= 0 and is_enough(most):
                 count = bisect_left(range(most), True, key=is_enough)
@@ -59,9 +60,37 @@ def _best_cut(
     return best
 
 
-def _lost_bits(cut: Cut, step: Fraction, count: int) -> float:
-    """A guess at how much an error grows on the way in from the end of that many steps."""
-    return count * (2 * max(0.0, float(cut.rise() * step)) / math.log(2) + 0.5)
+def _lost_bits(tail: Tail, cut: Cut, step: Fraction, count: int) -> float:
+    """A guess at how much an error grows on the way in from the end of that many steps; negative if it is damped."""
+    rise, length = float(cut.rise()), float(count * step)
+    if rise < 0:
+        # Errors are damped only where the solution is nearly constant on the disc, so outside the bulk of q.
+        bulk = float(tail.scale / cut.ray.direction[0]) * max(0.0, log2_size(cut.ray.envelope(Fraction(0))[0]) + 3) / 16
+        variation = abs(cut.order - LINE_ORDER) * math.log1p(float(cut.disc.radius) / abs(cut.disc.point))
+        length = 0.9 * max(0.0, length - bulk) if variation < 0.45 else 0.0
+    return 2 * rise * length / math.log(2) + count / 2
+
+
+def step_in(matrix: Matrix, determinant: arb, state: State) -> State:
+    """Apply a matrix, up to a factor without zeros. A small determinant then damps the state's errors (Lemma X4)."""
+    state = [_centred(part) for part in state]
+    value, slope = (TaylorModel(part.poly, 0, part.norm) for part in state)
+    if (floor := _least_modulus(state[0])) > 0:
+        drift = (state[1].error * value.norm + state[0].error * slope.norm) / floor
+        new_value, new_slope = (dot(row, [value, slope]) for row in matrix)
+        if (floor := _least_modulus(new_value) - drift * matrix[0][1].bound()) > 0:
+            return [new_value, new_slope.widened((drift * determinant * value.norm / floor).upper())]
+    return [dot(row, state) for row in matrix]
+
+
+def _centred(model: TaylorModel) -> TaylorModel:
+    """Move the coefficients' radii into the error, so that they are damped too."""
+    terms = model.poly.coeffs()
+    return TaylorModel(acb_poly([term.mid() for term in terms]), sum((term.rad() for term in terms), model.error))
+
+
+def _least_modulus(model: TaylorModel) -> arb:
+    return abs(model.poly[0]) - sum(moduli(model.poly)[1:], model.error)
 
 
 class Inward:
@@ -80,29 +109,30 @@ class Inward:
         if cut is None:
             return None
         count, view = int(cut.length / self.step), turned(disc, cut.ray.direction)
-        most = self._bits_at(cut, count)
+        most = max(self._bits_at(cut, index) for index in range(count + 1))
         with precision(working_bits(most)):
             state, mu = cut.state(most), self._energies(cut.ray, most).on(view)
             if state is None or mu is None:
                 return None
+            unit = complex_ball(*cut.ray.direction)
+            mu = mu(acb_poly([0, unit]))
             # Each step also divides by the free solution's change, which keeps the models short.
-            free = exponential(wavenumber(view).poly * acb(0, real_ball(self.step)), most)
+            free = exponential(wavenumber(disc).poly * (unit * acb(0, real_ball(self.step))), most)
+            determinant = real_ball(2 * cut.rise() * self.step).exp()
         for index in reversed(range(count)):
             work.check()
-            bits = self._bits_at(cut, index + 1)
+            bits = max(self._bits_at(cut, index), self._bits_at(cut, index + 1))
             with precision(working_bits(bits)):
                 factor = free.trimmed(bits)
                 (a, b), (c, d) = (
                     [(entry.composed(mu).trimmed(bits) * factor).trimmed(bits) for entry in row]
                     for row in self._matrix(cut.ray, index, bits)
                 )
-                state = [dot(row, state).trimmed(bits) for row in ([d, -b], [-c, a])]
-        unit = complex_ball(*cut.ray.direction)
-        value, slope = (part.composed(acb_poly([0, unit])) for part in state)
-        return [value, slope * (1 / unit)]
+                state = [part.trimmed(bits) for part in step_in([[d, -b], [-c, a]], determinant, state)]
+        return [state[0], state[1] * (1 / complex_ball(*cut.ray.direction))]
 
     def _bits_at(self, cut: Cut, count: int) -> int:
-        return 32 * math.ceil((self.bits + _lost_bits(cut, self.step, count)) / 32)
+        return 16 * max(2, math.ceil((self.bits + _lost_bits(self.tail, cut, self.step, count)) / 16))
 
     def _energies(self, ray: Ray, bits: int) -> Energies:
         return Energies(turned(turned(self.domain, ray.direction), ray.direction), bits)

@@ -16,7 +16,7 @@ from certres.potentials.places import ball
 
 Direction = tuple[Fraction, Fraction]  # a unit vector with rational parts
 REAL_AXIS: Direction = (Fraction(1), Fraction(0))
-_TRIANGLES = (12, 5, 13), (4, 3, 5), (3, 4, 5), (5, 12, 13), (9, 40, 41), (15, 112, 113), (25, 312, 313)
+_TRIANGLES = (15, 8, 17), (28, 45, 53), (7, 24, 25), (11, 60, 61), (21, 220, 221)
 _TILTED = [(Fraction(a, c), Fraction(sign * b, c)) for a, b, c in _TRIANGLES for sign in (1, -1)]
 _APEXES = [Fraction(step * 2**k, 2) for k in range(30) for step in (2, 3)]
 _FURTHER_APEXES = 3

@@ -123,6 +123,8 @@ class BlurredSearch:
                 return []
         size, scale = max(box.width, box.height), max(self.channel.length, 1)
         finest = min([Fraction(_FINEST_PHASE / scale), *(zero.disc.radius / 2 for zero in touched)])
+        if self.channel.branch_point:
+            finest = min(finest, Fraction(abs(place.disc.point) / 8))
         if size <= finest or (not touched and size * scale < 2 and self._is_drowned(models, place)):
             self.outcome.gaps.append(Gap(box, _REASON, _DETAIL, sheet))
             return []
