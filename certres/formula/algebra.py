@@ -5,12 +5,13 @@ The form is not unique, so it can prove a constant zero but never the opposite. 
 
 import math
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 
 from certres.errors import InputError
 from certres.formula import nodes
 from certres.formula.balls import constant_ball
 from certres.formula.calculus import LOCAL, derivative
+from certres.formula.memory import remembered
 from certres.formula.nodes import HALF, IMAGINARY_UNIT, PI, ZERO, Node
 
 Monomial = frozenset[tuple[Node, int]]
@@ -166,7 +167,7 @@ def _step(node: Node, *sums: Sum) -> Sum:
     return _atom(value) if value.op in (op, "number") else _normal(value)
 
 
-@lru_cache(maxsize=4096)
+@remembered(4096)
 def _normal(root: Node) -> Sum:
     return nodes.fold(root, _step)
 

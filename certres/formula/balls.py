@@ -4,12 +4,12 @@ Real nodes are arb and complex ones acb. See proofs/potential-models.md, Lemma 1
 """
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx
 
 from certres.balls.exact import real_ball
+from certres.formula.memory import remembered
 from certres.formula.nodes import HALF, Node, walk
 
 Ball: TypeAlias = arb | acb
@@ -109,7 +109,7 @@ def constant_ball(root: Node) -> Ball:
     return root.balls[bits]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def _compile(root: Node, bits: int) -> tuple[list[Ball], list[str], list[tuple[Node, int, int | None]]]:
     """The largest constant parts, the variables, and the steps, whose results are numbered in that order."""
     steps = [node for node in walk(root) if node.variables and node.args]

@@ -1,8 +1,8 @@
 """Symbolic derivatives of a graph."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
+from certres.formula.memory import remembered
 from certres.formula.nodes import (
     HALF,
     ONE,
@@ -89,7 +89,7 @@ def _binary(f: Node, du: Node, dv: Node) -> Node:
     return mul(HALF, add(add(du, dv), switch))
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def derivative(root: Node, name: str) -> Node:
     """The derivative wherever every step of the graph is differentiable."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -13,6 +13,7 @@ from certres.formula.balls import NAN, Ball, constant_ball, on_balls
 from certres.formula.calculus import guarded_derivative
 from certres.formula.germs import one_sided
 from certres.formula.intervals import Interval, Undefined, from_ball, on_intervals, to_ball
+from certres.formula.memory import remembered
 from certres.formula.nodes import Node
 from certres.formula.points import algebraic_points, guessed_points
 
@@ -44,7 +45,7 @@ def intersect(a: Ball, b: Ball) -> Ball:
     return acb(a.real.intersection(b.real), a.imag.intersection(b.imag))
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def _slope_if_repeated(root: Node) -> Node | None:
     """The derivative of a graph whose only variable occurs twice, which makes a plain enclosure loose."""
     repeats = any(len(node.args) == 2 and all(arg.variables for arg in node.args) for node in nodes.walk(root))

@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,11 +16,12 @@ from certres.formula.algebra import simplify
 from certres.formula.balls import constant_ball
 from certres.formula.calculus import guarded_derivative
 from certres.formula.enclosure import Deviation, Domain
+from certres.formula.memory import remembered
 from certres.formula.nodes import Node
 from certres.formula.parser import parse_text
 from certres.formula.sampling import on_floats
 
-_deviation = lru_cache(maxsize=256)(Deviation)
+_deviation = remembered(256)(Deviation)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ proves that the node vanishes. See proofs/potential-models.md, Lemma 6 and Theor
 
 import math
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -19,6 +18,7 @@ from certres.formula.analytic import on_box, series
 from certres.formula.balls import constant_ball
 from certres.formula.calculus import LOCAL, derivative, quotient
 from certres.formula.limits import MAX_VANISHING_ORDER
+from certres.formula.memory import remembered
 from certres.formula.nodes import HALF, ONE, PI, ZERO, Node, add, call, div, ipow, mul, neg, number, power, sub
 
 _LOG_COST = Fraction(1, 64)  # log w counts as this power of 1/w
@@ -127,7 +127,7 @@ def _factor(root: Node, name: str, point: Node, side: int, ramification: int) ->
     return nodes.fold(root, rule), math.lcm(*denominators)
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def one_sided(root: Node, name: str, point: Node, side: int) -> Node:
     """A graph equal to the root wherever that is defined and side * (name - point) > 0. The side is 1 or -1."""
     try:

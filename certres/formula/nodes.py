@@ -5,7 +5,6 @@ Equal subexpressions are one object, so `is` compares structure. Nothing here re
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import lru_cache
 from itertools import count
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -14,6 +13,7 @@ from flint import fmpz
 
 from certres.errors import InputError
 from certres.formula.limits import MAX_EXPONENT, MAX_RATIONAL_BITS
+from certres.formula.memory import remembered
 
 Value = TypeVar("Value")
 
@@ -72,7 +72,7 @@ def _from_rows(rows: list[tuple[str, list[int], Any]]) -> Node:
     return nodes[-1]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def walk(root: Node) -> tuple[Node, ...]:
     """Every node of the graph once, each after its arguments."""
     seen, stack = {root}, [root]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 
 from flint import arb
 
@@ -12,6 +11,7 @@ from certres.formula import nodes
 from certres.formula.algebra import simplify, value_at
 from certres.formula.balls import constant_ball, on_balls
 from certres.formula.calculus import derivative
+from certres.formula.memory import remembered
 from certres.formula.nodes import ONE, PI, TWO, ZERO, Node, add, div, ipow, mul, neg, number, sub
 from certres.formula.polynomials import degree
 
@@ -23,7 +23,7 @@ def switch(node: Node) -> Node:
     return sub(*node.args) if node.op in ("min", "max") else node.args[0]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def _critical(root: Node, name: str) -> list[Node]:
     """The graphs in that variable alone at whose zeros some step is not analytic."""
     found = []
@@ -39,7 +39,7 @@ def _critical(root: Node, name: str) -> list[Node]:
     return [node for node in dict.fromkeys(found) if node.variables == {name}]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def cancelling_sums(root: Node) -> list[Node]:
     """The critical polynomials with the variable in several terms, whose plain enclosure is loose near a root."""
 
@@ -73,7 +73,7 @@ def _is_critical(root: Node, name: str, point: Node) -> bool:
     return False
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def algebraic_points(root: Node, name: str) -> list[Node]:
     """The critical points among 0 and the roots of the graph's linear and quadratic parts."""
     parts = dict.fromkeys(part for node in _critical(root, name) for part in nodes.walk(node))

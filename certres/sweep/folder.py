@@ -16,6 +16,7 @@ from certres.claims.reading import from_document
 from certres.claims.records import Claims
 from certres.errors import InputError
 from certres.files.atomic import write_bytes
+from certres.formula.memory import forget
 from certres.problem import Problem
 from certres.sweep.links import Links
 
@@ -34,6 +35,7 @@ class Folder:
 
     def outline(self, index: int) -> Claims | None:
         """The saved certificate without its boxes and evidence, or None if it is missing or damaged."""
+        forget()
         try:
             document = json.loads(self.certificate_path(index).read_bytes())
             return from_document(document | {"boxes": [], "evidence": {}})

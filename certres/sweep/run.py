@@ -12,6 +12,7 @@ from certres.certify import certify
 from certres.claims.records import Pole
 from certres.errors import InputError
 from certres.files.atomic import write_text
+from certres.formula.memory import forget
 from certres.problem import Problem, as_problem, scalars
 from certres.report.progress import progress_bar
 from certres.sweep import grid
@@ -91,6 +92,7 @@ def _certify_values(store: Folder, missing: list[int], refusals: dict[int, str])
 
 
 def _certify_value(task: _ValueTask) -> tuple[int, str | InputError]:
+    forget()
     try:
         certificate = certify(task.problem.replace(parameters={task.parameter: task.value}))
     except InputError as error:
@@ -140,6 +142,7 @@ def _link_values(store: Folder, effort: int) -> None:
 
 
 def _link(task: _LinkTask) -> tuple[int, Links]:
+    forget()
     links = prove_links(task.problem, task.parameter, task.values, task.before, task.after, task.effort)
     work.check()
     return task.index, links
