@@ -134,6 +134,8 @@ class _Reader:
         if not ends or any(end is None for end in ends):
             raise InputError("'error' bounds the error in q on its support, so it needs a finite support")
         reach = [end for end in extent or () if end is not None]
+        if any(end.is_uncertain and all(end not in (piece.left, piece.right) for piece in pieces) for end in reach):
+            raise InputError("with 'error', an uncertain end of the support must also be the end of a step or a piece")
         return replace(arrange(self.variable, pieces, self._spikes(given), reach), error=error)
 
     def _field(self, given: Data, formula: Formula) -> Field:

@@ -178,3 +178,10 @@ def test_a_parameter_hides_a_constant_in_every_spelling(value):
 def test_a_constant_must_be_defined_at_the_middle_of_its_interval():
     with pytest.raises(InputError, match="undefined"):
         Problem("sqrt(a)", support=(0, 1), parameters={"a": (-4, 1)})
+
+
+def test_an_error_bound_covers_the_whole_of_an_uncertain_support():
+    given = {"support": (0, "a"), "error": 0.125, "parameters": {"a": (0.5, 1.5)}}
+    assert Problem(breaks=[0, "a"], values=[0], **given).profile.deviation(arb(1.25)) >= 0.125
+    with pytest.raises(InputError, match="uncertain end"):
+        Problem(breaks=[0, 1], values=[0], **given)
