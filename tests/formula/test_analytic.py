@@ -4,8 +4,8 @@ from flint import acb, arb, ctx
 
 from certres.balls.exact import precision
 from certres.formula import Formula, parse
-from certres.formula.analytic import bound_on_disc, cauchy_tail, divided_difference
-from certres.formula.calculus import LOCAL
+from certres.formula.analytic import bound_on_disc, cauchy_tail, divided_difference, on_box, series
+from certres.formula.calculus import LOCAL, quotient
 
 SMOOTH = ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "erf", "erfc"]
 
@@ -74,3 +74,19 @@ def test_a_divided_difference_spans_the_way_to_zero():
     template = parse("exp(x)-1-x").substitute(x=Formula(LOCAL)).node
     value = divided_difference(template, 2, arb(0.125))
     assert value.contains((arb(0.125).expm1() - 0.125) * 64) and value.rad() < 0.04
+
+
+def test_wide_boxes_hold_the_values_at_their_corners():
+    assert on_box(parse("x^8").node, acb(arb(0, 1), arb(0, 1))).contains(16)
+    angles = on_box(parse("asinh(x)").node, acb(arb(10, 9.875), arb(0, 9)))
+    assert angles.is_finite() and angles.contains(acb(mp.asinh(0.125 + 9j)))
+
+
+def test_the_series_of_a_quotient_holds_all_over_a_ball_round_zero():
+    template = parse("exp(x)-1-x").substitute(x=Formula(LOCAL)).node
+    coefficients = series(quotient(template, 2), arb(0, 0.5), arb(1), 3)
+    with mp.workprec(100):
+        expected = mp.taylor(lambda y: (mp.exp(y) - 1 - y) / y**2, 0.5, 2)
+    assert all(
+        ball.rad() < 0.5 and ball.contains(arb(value)) for ball, value in zip(coefficients, expected, strict=True)
+    )

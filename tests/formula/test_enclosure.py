@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from certres.balls.exact import precision
 from certres.errors import InputError
-from certres.formula import constant, parse, uncertain
+from certres.formula import constant, nodes, parse, uncertain
 from certres.formula.intervals import Interval, on_intervals, to_ball
 from certres.formula.names import UNARY
 from tests.support.formula_truth import formulas, truth
@@ -182,3 +182,13 @@ def test_polynomials_are_expanded():
 def test_a_complex_root_stays_complex_when_rewritten_at_a_point():
     root = parse("sqrt(i*x-x*i+x-1/100)*(x/x)").restrict("x", constant(0), None)
     assert root.enclose(x=arb(0.0625, 0.0625)).contains(acb(0, 0.099))
+
+
+def test_a_complex_power_near_zero_allows_for_the_angle():
+    text, x = "pow(x+i*x^2/100, 1-i)", arb(-0.5)
+    assert parse(text).enclose(x=arb(0, 0.5)).contains(truth(text, x=x)) and abs(truth(text, x=x)) > 11
+
+
+def test_a_hump_reaches_its_top_between_the_ends():
+    values = on_intervals(nodes.make("hump", nodes.variable("v")), {"v": Interval(arb(0.5), arb(2))})
+    assert 0.2706 < values.low < 2 * arb(-2).exp() + 1e-12 and 0.367879 < values.high < 0.36788

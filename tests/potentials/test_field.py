@@ -94,3 +94,8 @@ def test_a_product_is_bounded_where_both_factors_are_singular(text, corner):
 def test_a_root_that_fails_near_the_edge_or_the_centre_is_refused(text):
     with pytest.raises(InputError, match="undefined"):
         Problem(text, dimension=2, radius=1)
+
+
+def test_the_deviation_of_a_linear_parameter_is_sharp():
+    field = Problem("a*x1", dimension=2, radius=1, parameters={"a": (1, 2)}).field()
+    assert 0.375 <= field.deviation([arb(0.5, 0.25), arb(0)]) < 0.376

@@ -141,3 +141,8 @@ def test_a_coulomb_singularity():
     assert profile.singular_at_origin and not Problem("sin(r)/r", dimension=3, radius=1).profile.singular_at_origin
     assert abs(profile.times_r().segments(50)[0].poly(-1) + 2) < 1e-13
     assert abs(profile.segments(50, start=F(1, 2))[0].poly(-1) + 4 * arb(-0.5).exp()) < 1e-13
+
+
+def test_an_error_bound_grows_with_the_factor_r():
+    profile = Problem("1/r", dimension=3, radius=4, error=0.125).profile.times_r()
+    assert 0.5 <= profile.deviation(arb(4)) < 0.51
