@@ -154,5 +154,5 @@ def _left_open(channel: Channel, settled: list[Area], areas: list[Area]) -> Iter
             # Within one part, a box lifted by its centre is lifted as the part is.
             for rest in part.without([box for box in boxes if part.contains(box)]):
                 # The boxes below the negative axis speak of the axis too, so they must keep clear of an open piece.
-                margin = min(rest.width, area.height) / 27 if rest.low == 0 and rest.left < 0 else 0
+                margin = min(rest.width or area.height, area.height) / 27 if rest.low == 0 and rest.left < 0 else 0
                 yield replace(rest, low=rest.low - margin), sheet

@@ -53,3 +53,43 @@ def test_the_negative_axis_needs_its_own_cover():
     wrong, right = ((count("-2.5", 0, 1, 0, sheet), box(-3, -2, 0, 0)) for sheet in (-1, 0))
     assert cleared(settle([cut], [Facts([], [below, wrong])], [(area, 0)])) < 1
     assert cleared(settle([cut], [Facts([], [below, right])], [(area, 0)])) == 1
+
+
+def test_a_segment_that_ends_on_the_negative_axis_needs_that_cover_too():
+    area = box(-2, -2, -1, 0)
+    findings = settle([channel(branch_point=True)], [Facts([], [(count(-2, "-0.5", 1, 0), area)])], [(area, 0)])
+    assert findings.clearings and all(clearing.box.high < 0 for clearing in findings.clearings)
+
+
+def test_only_discs_inside_a_fence_and_on_its_lift_account_for_its_zeros():
+    area, cut = box(-3, -2, "0.1", "0.5"), channel(branch_point=True)
+    fences = [(count("-2.5", "0.3", 1, 1), area)]
+
+    def is_settled(zero):
+        return cleared(settle([cut], [Facts([zero], fences)], [(area, 0)])) > 0
+
+    assert is_settled(count("-2.5", "-0.3", "0.1", 1, sheet=1))
+    assert not is_settled(count("-2.5", "-0.3", "0.1", 1, sheet=0))
+    assert not is_settled(count("-2.5", "1.25", "0.1", 1))
+
+
+def test_what_lies_across_the_cut_from_a_centre_is_on_the_next_sheet():
+    area, cut = box(-3, -2, "-0.4", "-0.1"), channel(branch_point=True)
+    fence = count("-2.5", "0.1", 1, 0)
+    findings = settle([cut], [Facts([], [(fence, area)])], [(area, 0), (area, 1)])
+    assert [clearing.sheet for clearing in findings.clearings] == [1]
+    assert Count.proved(cut, fence.cell, Disc(F(-5, 2), F(-1, 5), F(1, 10)), 1).sheet == 1
+
+
+def test_on_the_cover_nothing_is_mirrored_and_only_the_physical_axis_pins_a_zero():
+    area = box(1, 2, -2, -1)
+    zeros = [count(1, 1, "0.1", 1), count(0, 2, "0.1", 1), count(0, 3, "0.1", 1, sheet=1), count(0, -4, "0.1", 1)]
+    facts = Facts(zeros, [], [(area, 0)])
+    findings = settle([channel(real=True, branch_point=True)], [facts], [(area.mirrored(), 0)])
+    assert not findings.clearings
+    assert {e.disc.point: e.hull.width > 0 for e in findings.enclosures} == {
+        1 + 1j: True,
+        2j: False,
+        3j: True,
+        -4j: True,
+    }
