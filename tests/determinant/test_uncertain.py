@@ -10,7 +10,9 @@ from certres import Problem, certify
 from certres.balls.exact import precision
 from certres.balls.taylor import TaylorModel
 from certres.determinant.energies import Energies
-from certres.determinant.perturbation import slack, stretches
+from certres.determinant.line import LineChannel
+from certres.determinant.perturbation import Stretch, slack, stretches
+from certres.determinant.propagator import Jump
 from certres.geometry.shapes import Disc
 from certres.potentials.segments import Segment
 from certres.verify import verify
@@ -50,6 +52,42 @@ def test_the_slack_is_near_its_integral():
     # At z = i the two solutions are exp(1 + x) and exp(1 - x).
     truth = mp.sqrt(2 * mp.quad(lambda x: mp.quad(lambda y: mp.exp(4 + 2 * (y - x)), [-1, x]), [-1, 1]))
     assert truth < bound < 1.6 * truth
+
+
+def test_the_slack_of_atoms_is_their_mass():
+    """With both solutions equal to 1 on all atoms, the double integral is the square of the total mass."""
+    one = TaylorModel.constant(1)
+    with precision(128):
+        energies = Energies(Disc(F(0), F(0), F(4)), 64)
+        path = stretches([Jump(arb(0), arb(2)), Jump(arb(0), arb(3))], lambda x: arb(0), energies)
+        assert abs(slack(path, energies.on(Disc(F(0), F(0), F(1))), [one, one], [one, one], 64) - 5) < 1e-6
+
+
+def test_a_stretch_bounds_a_solution_that_peaks_inside_it():
+    """On [-1, 1], u = cos(rate x) turns into a decaying exponential where rate |x| = pi / 4, if it gets so far."""
+
+    def peak(rate, value, slope):
+        start, end = ([TaylorModel.constant(arb(value)), TaylorModel.constant(arb(sign * slope))] for sign in (1, -1))
+        return Stretch([], arb(2), arb(rate), arb(1)).peak(start, end)
+
+    assert 1 < peak(0.1, mp.cos(0.1), 0.1 * mp.sin(0.1)) < 1.011
+    value = mp.exp(mp.pi / 4 - 3) / mp.sqrt(2)
+    assert 1 < peak(3, value, 3 * value) < 3.2
+
+
+def test_the_rate_of_a_stretch_covers_every_energy_and_the_models_error():
+    with precision(128):
+        energies = Energies(Disc(F(-3), F(0), F(4)), 64)
+        path = stretches([Segment(arb(0), arb(1), arb_poly([2]), arb(7))], lambda x: arb(0), energies)
+    assert path and all(abs(stretch.rate - 4) < 1e-6 for stretch in path)
+
+
+@pytest.mark.parametrize("keywords", [{"potential": "a", "support": (-1, 1)}, {"spikes": [(0, "a")]}])
+@pytest.mark.parametrize(("low", "ambiguous"), [(-1, True), (1, False)])
+def test_the_origin_is_modelled_only_if_no_admitted_potential_is_zero(keywords, low, ambiguous):
+    channel, disc = LineChannel(Problem(**keywords, parameters={"a": (low, 3)}).profile), Disc(F(0), F(0), F(1))
+    with precision(128):
+        assert (channel.patch(channel.domain([disc]), 40)(disc, 0) is None) == ambiguous
 
 
 def test_an_interval_that_holds_the_zero_potential_leaves_the_origin_open():

@@ -1,12 +1,12 @@
 from fractions import Fraction as F
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, arb_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
 from certres.balls.exact import precision
 from certres.balls.taylor import TaylorModel
-from certres.determinant.zeros import count_in, count_zeros, has_one_zero
+from certres.determinant.zeros import _with_zeros_squared, count_in, count_zeros, has_one_zero
 from certres.geometry.shapes import Disc
 
 UNIT = Disc(F(0), F(0), F(1))
@@ -40,3 +40,20 @@ def test_a_disc_must_lie_in_its_cell():
     model = TaylorModel(acb_poly([-0.5, 1]))
     assert count_in(model, UNIT, Disc(F(1, 2), F(0), F(1, 2)), 50) == 1
     assert count_in(model, UNIT, Disc(F(1, 2), F(0), F(51, 100)), 50) is None
+
+
+def test_the_curvature_bound_is_of_the_right_order_at_a_high_degree():
+    """For p = w^40 - c^40, an error of |p(c - r)| admits a zero on the rim."""
+    with precision(200):
+        centre, radius = 1 - arb(2) ** -20, arb(2) ** -20
+        poly = arb_poly([-(centre**40), *[0] * 39, 1])
+        least = abs(poly(centre - radius))
+        bend = poly.derivative()(centre) * radius - least
+        assert not has_one_zero(TaylorModel(poly, least), acb(centre), radius)
+        assert has_one_zero(TaylorModel(poly, least - 1.2 * bend), acb(centre), radius)
+
+
+def test_the_error_of_a_squaring_is_attained():
+    """f = 4 + 2 w^2 lies within 1 of 3 + 2 w^2, and f(1) f(-1) = 36."""
+    squared = _with_zeros_squared(TaylorModel(arb_poly([3, 0, 2]), 1))
+    assert abs(squared.poly(arb(1)) + squared.error - 36) < 1e-6

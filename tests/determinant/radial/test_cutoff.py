@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certres.balls.exact import precision, real_ball
-from certres.determinant.radial.cutoff import Cutoff
+from certres.determinant.radial.cutoff import Cutoff, _riccati_step
 from certres.determinant.radial.exterior import bessel_bound, decay_floor
 from certres.geometry.shapes import Box
 from certres.problem import Problem
@@ -66,7 +66,9 @@ def test_decay_floor_allows_for_the_other_sheets(turns):
     assert true_drop <= plain - floor <= 2.2 * true_drop
 
 
-@pytest.mark.parametrize(("value", "energy", "nu"), [(-20, 30, 8), (-100, 0, 8), (50, -9, 0.5), (-2500, 3600, 75)])
+@pytest.mark.parametrize(
+    ("value", "energy", "nu"), [(-20, 30, 8), (-100, 0, 8), (50, -9, 0.5), (-2500, 3600, 75), (0, -900, 0.5)]
+)
 def test_growth_floor_is_near_the_true_slope(value, energy, nu):
     with precision(96):
         floor = to_mp(cutoff(value, radius=1, dimension=3)._growth_floor(arb(nu), arb(energy))).real
@@ -131,3 +133,35 @@ def test_each_side_of_the_cut_is_judged_on_its_own_sheet():
 
 def test_the_search_for_a_cutoff_has_a_limit():
     assert cutoff(-1, radius=1, dimension=3).first_free(box(900, 901, -1, 0), 0, 500) is None
+
+
+def test_decay_floor_allows_for_a_zero_of_the_outgoing_wave_nearby():
+    """Lemma 4 bounds how far the rate moves in either direction."""
+    order, x = F(9, 2), mp.mpc(0, 0.125)
+    turns = int(0.4 * abs(mp.hankel1(4.5, x) / mp.besselj(4.5, x)))
+    with precision(64):
+        plain, floor = (to_mp(decay_floor(order, arb(0), arb(0.125), k)).real for k in (0, turns))
+    moved = max(abs(true_decay(4.5, x, k) - true_decay(4.5, x, 0)) for k in (turns, -turns))
+    assert moved <= plain - floor <= 1.25 * moved
+
+
+def test_a_riccati_step_does_not_pass_through_a_pole():
+    """y = -tan(t) is finite at t = 2 and 4, but not all the way there."""
+    assert abs(_riccati_step(arb(0), arb(-1), arb(1.5)) + arb(1.5).tan()) < 1e-9
+    assert [_riccati_step(arb(0), arb(-1), arb(length)) for length in (2, 4)] == [None, None]
+    assert _riccati_step(arb(-2), arb(1), arb(1)) is None
+
+
+def test_each_cell_lies_under_the_potential():
+    steps = cutoff(breaks=[F(k, 200) for k in range(201)], values=[k % 2 for k in range(200)], dimension=3)
+    with precision(96):
+        assert len(steps._cells) < 150
+        assert not any(cell.floor > 0 for cell in steps._cells if cell.outer - cell.inner > 0.006)
+        cells = cutoff("-100*r", radius=1, dimension=3)._cells
+        assert all(-1e-3 < to_mp(cell.floor + 100 * cell.outer**3).real < 1e-20 for cell in cells)
+
+
+def test_joining_cells_keeps_their_shells():
+    made = cutoff(breaks=[0, "1/1000", "2/1000", 1], values=[0, 1, 0], spikes=[("1/1000", -3000)], dimension=3)
+    with precision(96):
+        assert abs(sum(cell.shell for cell in made._cells) + 3) < 1e-9

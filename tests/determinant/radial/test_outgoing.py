@@ -2,12 +2,12 @@ from fractions import Fraction as F
 
 import mpmath as mp
 import pytest
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 from hypothesis import given
 from hypothesis import strategies as st
 
 from certres.balls.exact import precision
-from certres.determinant.radial.outgoing import outgoing_wave
+from certres.determinant.radial.outgoing import _series, outgoing_wave
 from certres.determinant.radial.threshold import hankel_ratio
 from certres.formula import constant
 from certres.geometry.shapes import Box, Disc
@@ -81,3 +81,13 @@ def test_hankel_ratio_at_a_point_is_only_as_wide_as_its_series_needs(point):
     x = number(point)
     distance = abs(to_mp(ratio) - hankel(0, x) / (x * hankel(1, x)))
     assert distance <= to_mp(ratio.rad()).real <= 12 * distance
+
+
+@pytest.mark.parametrize(
+    ("order", "centre", "radius", "bits", "w"), [(0, 100, 2, 20, -1j), (0, 40, 2**-6, 20, -1j), (3, 1, 2**-6, 8, 1)]
+)
+def test_the_tails_are_nearly_attained_before_trimming(order, centre, radius, bits, w):
+    with precision(200), mp.workdps(40):
+        for step, model in enumerate(_series(order, acb_poly([centre, radius]), 0, bits)):
+            share = miss(model, w, truth(F(order + step), centre + radius * mp.mpc(w), 0)) / error_of(model)
+            assert 0.01 < share <= 1

@@ -6,6 +6,7 @@ from flint import acb, arb, arb_poly
 
 from certres.balls.exact import precision, real_ball
 from certres.determinant.energies import Energies, OutOfReach, working_bits
+from certres.determinant.radial import origin
 from certres.determinant.radial.barrier import Barrier
 from certres.determinant.radial.layers import Layers
 from certres.determinant.radial.origin import Frobenius, _terms_and_tail, constant_core, regular_solution
@@ -160,3 +161,60 @@ def test_flattening_skips_segments_and_keeps_the_slope():
     expected = (0.5 + 1.25 * x * mp.besselj(mp.mpf(24) / 5, x, 1) / mp.besselj(mp.mpf(24) / 5, x)) / r
     enclosure = slope.at(acb(0)) / u.at(acb(0))
     assert abs(to_mp(enclosure) - expected) <= to_mp(enclosure.rad()).real < 1e-9
+
+
+@pytest.mark.parametrize(("value", "sharpness"), [(0, 0.05), (400, 1e-7)])
+def test_the_constant_core_needs_both_its_tails(monkeypatch, value, sharpness):
+    monkeypatch.setattr(origin, "rounded_to", lambda bits, compute, loss: compute())  # trimming would hide them
+    pair = constant_core(arb(1), arb(value), arb(1), energies(0, 0, 12, bits=20))
+    for model, expected in zip(pair, regular_pair(1, value, 1, mp.mpf(-12)), strict=True):
+        assert sharpness < miss(model, -1, expected) / error_of(model) <= 1
+
+
+def test_frobenius_series_counts_the_powers_of_the_energy_that_it_drops():
+    patch, charge = energies(0, 0, F(1, 2**72), bits=60), 2.0**-30
+    with precision(256):
+        f, _ = Frobenius(Segment(HALF, HALF, arb_poly([charge]), arb(0)), F(1), 1, arb(0), patch).solve()
+        assert 0.2 < miss(f, -1, coulomb_pair(0, charge, 1, energy_at(patch, -1))[0]) / error_of(f) <= 1
+
+
+@pytest.mark.parametrize(("power", "value"), [(0, 3), (1, mp.mpf(3) / 4)])
+def test_the_effective_potential_keeps_the_segments_error(power, value):
+    """r^power q = 3 lies within 1 of 2, and the segment starts at r = 4."""
+    (step,) = RadialEquation(arb(1), power, energies(0, 0, 1)).effective(
+        [Segment(arb(5), arb(1), arb_poly([2]), arb(1))]
+    )
+    assert 0.99 < abs(to_mp(step.poly(arb(-1))) - value - mp.mpf(3) / 64) / to_mp(step.error).real <= 1 + 1e-15
+
+
+@pytest.mark.parametrize(
+    ("keywords", "radius"),
+    [({"potential": -20}, "1e-9"), ({"potential": 0}, 20), ({"potential": 0, "error": 20}, "1e-9")],
+)
+def test_the_barriers_slope_covers_the_potential_the_energies_and_the_uncertainty(keywords, radius):
+    barrier = Barrier(Layers(Problem(**keywords, radius=1, dimension=3).profile, 80), arb(6), energies(0, 0, radius))
+    f, slope = regular_pair(6, -20, 1, mp.mpf(0))
+    assert not barrier.outer and 0.8 < -slope / f / to_mp(barrier._slope).real <= 1
+
+
+def test_a_change_counts_for_more_where_the_solution_is_larger():
+    """To first order f'/f moves by the integral of the change times r^(2 nu + 1) f(r)^2 / f(1)^2."""
+    barrier = Barrier(Layers(Problem(-70, radius=1, dimension=3).profile, 80), arb(10), energies(0, 0, "1e-9"))
+    with mp.workdps(15):
+        moved = mp.quad(lambda r: (2 * r) ** 21 * mp.hyp0f1(11, -17.5 * r * r) ** 2, [0, 0.5]) / 2**21
+    assert 0.1 < moved / mp.hyp0f1(11, -17.5) ** 2 / to_mp(barrier.shell_strength(arb(1), HALF)).real <= 1
+
+
+def test_what_flattening_leaves_out_widens_the_slope():
+    """A barrier for 4 bits drops all of q = -1/8 beyond r = 1/100. For nu = 1/2, u = r before that."""
+    layers = Layers(Problem(breaks=[0, "1/100", 1], values=[0, "-1/8"], dimension=3).profile, 80)
+    barrier = Barrier(layers, HALF, energies(0, 0, "1e-9", bits=4))
+    u, slope = RadialEquation(HALF, 0, energies(0, 0, "1e-9")).through(barrier)
+    rate = mp.sqrt(0.125)
+    expected = rate * mp.cot(mp.atan(rate / 100) + rate * 99 / 100) * to_mp(u.poly[0])
+    assert 0.95 < miss(slope, 0, expected) / error_of(slope) <= 1
+
+
+def test_the_deviation_of_a_coulomb_potential_is_largest_at_the_inner_end():
+    layers = Layers(Problem("a/r", radius=1, dimension=3, parameters={"a": (1, 3)}).profile, 80)
+    assert 4 <= layers.deviation_of_q(arb(0.375, 0.125)) < 4.6
