@@ -3,9 +3,9 @@
 import certres
 
 well = certres.Problem("-depth", support=(-1, 1), re=(-3, 3), im=(-2, 5), parameters={"depth": 6})
-result = certres.sweep(well, "depth", range(6, 26), "depths")
+result = certres.sweep(well, "depth", range(6, 26), "deepening")
 print(result)
-result.plot("depths/paths.png")
+result.plot("deepening/paths.png")
 
 for index, depth in enumerate(result.values):
     print(f"depth {depth:>2}:", ", ".join(pole.kind or "?" for pole in result.certificate(index).poles))
