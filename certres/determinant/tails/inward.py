@@ -35,7 +35,9 @@ def obstacle(tail: Tail, order: Fraction, disc: Disc, sheet: int) -> Obstacle | 
         return None
     offsets = (0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)
     points = (Disc(disc.re + x * disc.radius, disc.im + y * disc.radius, disc.radius / 100) for x, y in offsets)
-    finest = min(Fraction(1, 12), 1 / tail.scale) if any(map(is_reached, points)) else 2 * disc.radius
+    reached = [is_reached(point) for point in points]
+    # Rays grow long near the limit of their reach, so it is not traced closely.
+    finest = min(Fraction(1, 3), 2 / tail.scale) / (2 if all(reached) else 1) if any(reached) else 2 * disc.radius
     detail = "it lies below the strip that the decay allows, and no ray on which q is proved analytic reaches it"
     return Obstacle("out-of-reach", detail, finest)
 
