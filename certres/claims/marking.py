@@ -7,7 +7,7 @@ from operator import itemgetter
 from certres.claims.cover import cover_fault, uncovered
 from certres.claims.kinds import is_real, proved_kind
 from certres.claims.places import Locator, Place, count_range, crosses_edge
-from certres.claims.records import FREE, POLE, UNDECIDED, MarkedBox, Pole
+from certres.claims.records import FREE, ON_EDGE, POLE, UNDECIDED, MarkedBox, Pole
 from certres.findings import Clearing, Findings, Gap
 from certres.geometry.region import Region
 from certres.geometry.shapes import Box
@@ -15,7 +15,7 @@ from certres.geometry.tiling import tiles_of
 from certres.problem import Problem
 
 _SMALLEST_SIDE = Fraction(1, 81)
-_ON_EDGE = "a listed pole is too near this box's edge to tell on which side it lies"
+_TOO_NEAR = "a listed pole is too near this box's edge to tell on which side it lies"
 
 
 def with_missing_gaps(findings: Findings, region: Region) -> list[Gap]:
@@ -64,7 +64,7 @@ def _mark(box: Box, tile: int, clearing: Clearing, places: list[Place]) -> Itera
     # Boxes smaller than the hull that crosses them would only multiply.
     smallest = max(_SMALLEST_SIDE, min(max(hull.width, hull.height) for hull in unsure))
     if max(box.width, box.height) <= smallest:
-        yield MarkedBox(box, tile, sheet, UNDECIDED, reason="pole-on-edge", detail=_ON_EDGE)
+        yield MarkedBox(box, tile, sheet, UNDECIDED, reason=ON_EDGE, detail=_TOO_NEAR)
         return
     for third in box.thirds():
         yield from _mark(third, tile, clearing, places)

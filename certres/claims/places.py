@@ -170,7 +170,16 @@ class Locator:
         return repeated
 
 
-def _comparable(places: list[Place]) -> Iterator[tuple[Place, Place]]:
+def rivals(places: Iterable[Place], has_sheets: bool) -> Iterator[tuple[Place, Place]]:
+    """The pairs that may share a pole, inside the region or outside it."""
+    for first, second in _comparable(places):
+        one, other = first.enclosure, second.enclosure
+        proved_apart = (one.method, one.angular_momentum) == (other.method, other.angular_momentum)
+        if not proved_apart and first.may_meet_disc(other.disc, other.sheet, has_sheets):
+            yield first, second
+
+
+def _comparable(places: Iterable[Place]) -> Iterator[tuple[Place, Place]]:
     """The pairs whose hulls meet and whose channels may have a pole in common. Every tile orders a pair alike."""
     reaching: list[Place] = []
     for place in sorted(places, key=lambda place: place.enclosure.hull.left):

@@ -13,6 +13,7 @@ from certres.problem import Problem
 FREE = "certified-free"
 POLE = "certified-pole"
 UNDECIDED = "undecided"
+ON_EDGE = "pole-on-edge"
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,11 @@ class MarkedBox(NamedTuple):
     figures: dict[str, str | int] | None = None
     reason: str | None = None
     detail: str = ""
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the box may hold a pole that is not listed."""
+        return self.status == UNDECIDED and self.reason != ON_EDGE
 
 
 @dataclass(frozen=True, repr=False)

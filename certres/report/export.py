@@ -8,6 +8,7 @@ from certres.balls.exact import decimal_exponent, round_down, round_up, to_text
 from certres.claims.records import Claims
 from certres.errors import InputError
 from certres.geometry.shapes import Disc
+from certres.geometry.sheets import sheet_reached
 from certres.report.digits import bound_text, decimal_text, nearest
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines, completeness_line, region_line
@@ -27,10 +28,11 @@ _LATEX_LETTERS = {letter: "\\" + letter for letter in "&%$#_{}"} | {
 }
 
 
-def outward(disc: Disc, digits: int) -> tuple[str, str, str]:
+def outward(disc: Disc, digits: int, has_sheets: bool = False) -> list[str]:
     """Re z, Im z and a radius, as decimals, of a disc that contains this one.
 
-    Each part keeps at most `digits` digits, and none that are far below the radius.
+    Each part keeps at most `digits` digits, and none that are far below the radius. But a sheet is that of the
+    centre, so a disc stays as it is if rounding would carry its centre over the cut or its rim round 0.
     """
     texts, radius = [], disc.radius
     for value in (disc.re, disc.im):
@@ -40,7 +42,12 @@ def outward(disc: Disc, digits: int) -> tuple[str, str, str]:
         rounded = nearest(value, place)
         texts.append(decimal_text(rounded, place))
         radius += abs(rounded - value)
-    return texts[0], texts[1], bound_text(radius)
+    texts.append(bound_text(radius))
+    if has_sheets:
+        wider = Disc.from_json(texts)
+        if wider.holds(0, 0) or sheet_reached((disc.re, disc.im), 0, (wider.re, wider.im)):
+            return disc.to_json()
+    return texts
 
 
 def csv_text(claims: Claims) -> str:
@@ -71,7 +78,8 @@ def latex_text(claims: Claims, digits: int | None = None) -> str:
     header += [r"$\mathrm{Re}\,z$", r"$\mathrm{Im}\,z$", "radius", "multiplicity", "kind"]
     lines = [rf"\begin{{tabular}}{{{'r' * len(labels)}lllrl}}", r"\hline", " & ".join(header) + r" \\", r"\hline"]
     for row, pole in enumerate(claims.poles):
-        cells = [_maths(column[row]) for column in labels.values()] + list(map(_maths, outward(pole.disc, digits)))
+        cells = [_maths(column[row]) for column in labels.values()]
+        cells += map(_maths, outward(pole.disc, digits, claims.has_sheets))
         cells += [str(pole.multiplicity), (pole.kind or "") + r"$^*$" * pole.crosses_edge]
         lines.append(" & ".join(cells) + r" \\")
     sentences = [region_line(claims) + ".", completeness_line(claims), *caveat_lines(claims)]

@@ -1,11 +1,15 @@
 """The sentences round a table of poles: what was asked, whether the list is complete, and what is left open."""
 
 from collections import Counter
+from fractions import Fraction
 
 from certres.claims.notes import remarks
 from certres.claims.records import FREE, POLE, UNDECIDED, Claims, MarkedBox
+from certres.geometry.shapes import Box
 from certres.geometry.tiling import hull
 from certres.report.text import box_text, counted, plain
+
+_NEAR_ZERO = Box(Fraction(-1, 10), Fraction(1, 10), Fraction(-1, 10), Fraction(1, 10))
 
 
 def region_line(claims: Claims) -> str:
@@ -26,8 +30,10 @@ def pole_tally(claims: Claims) -> str:
 def completeness_line(claims: Claims) -> str:
     scope = "" if claims.problem.angular_momenta is None else " of the chosen angular momenta"
     if not claims.complete:
-        reasons = {marked.reason for marked in claims.boxes} - {None, "pole-on-edge"}
-        where = "next to the branch point z = 0" if reasons == {"branch-point"} else "in the undecided boxes"
+        # The place is read from the boxes, since nothing checks a stated reason.
+        left_open = [marked.box for marked in claims.boxes if marked.is_open]
+        near = claims.has_sheets and left_open and all(map(_NEAR_ZERO.contains, left_open))
+        where = "next to the branch point z = 0" if near else "in the undecided boxes"
         return f"INCOMPLETE: {pole_tally(claims)} proved; there may be more {where}."
     if not claims.poles:
         return f"Complete: the region has no pole{scope}."

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from certres.claims.kinds import is_real, proved_kind
-from certres.claims.places import Place
-from certres.claims.records import FREE, UNDECIDED, Claims, Pole
+from certres.claims.places import Place, rivals
+from certres.claims.records import FREE, UNDECIDED, Claims, MarkedBox, Pole
 from certres.findings import Findings
 from certres.report.text import counted
 from certres.verify.knowledge import DiscCount, Knowledge
@@ -31,9 +31,16 @@ def proof_faults(claims: Claims, findings: Findings) -> Iterator[Verdict]:
             if listed.setdefault(place, position) != position:
                 claim = f"{pole_name(position, pole)} is a new entry"
                 yield Verdict(FALSE, claim, f"It repeats a pole that is listed as pole {listed[place]}")
+    for pair in rivals(listed, claims.has_sheets):
+        earlier, later = sorted(listed[place] for place in pair)
+        if earlier != later:
+            claim = f"{pole_name(later, claims.poles[later - 1])} is a new entry"
+            yield Verdict(UNPROVED, claim, f"It may repeat a pole that is listed as pole {earlier}")
     yield from _box_faults(claims, known)
     if claims.complete:
         yield from _completeness_faults(claims, known, listed)
+    else:
+        yield from _listing_faults(claims, known, listed)
 
 
 def _count_fault(claim: str, stated: int, least: int, most: float, obstacle: str) -> Verdict:
@@ -84,26 +91,45 @@ def _box_faults(claims: Claims, known: Knowledge) -> Iterator[Verdict]:
 def _completeness_faults(claims: Claims, known: Knowledge, listed: dict[Place, int]) -> Iterator[Verdict]:
     for place in known.locator.in_region:
         if place not in listed:
-            yield _unlisted_fault(claims, place)
+            in_region = all(
+                part.sheet in claims.region.sheets and claims.region.covers(part.box) for part in place.parts
+            )
+            yield _unlisted_fault(claims, _COMPLETE, place, in_region)
     # The decided boxes were found cleared already, and with the undecided ones they cover the region.
     for position, marked in enumerate(claims.boxes, 1):
         if marked.status == UNDECIDED and not known.is_cleared(marked, None):
-            obstacle = known.obstacle(marked.box, marked.sheet)
-            reason = f"The evidence does not rule out further poles in {box_name(position, marked)}{obstacle}"
-            yield Verdict(UNPROVED, _COMPLETE, reason)
+            yield _uncleared_fault(_COMPLETE, position, marked, known)
 
 
-def _unlisted_fault(claims: Claims, place: Place) -> Verdict:
-    one, region = place.enclosure, claims.region
+def _listing_faults(claims: Claims, known: Knowledge, listed: dict[Place, int]) -> Iterator[Verdict]:
+    """An incomplete list still claims every pole outside the open boxes, and its reports say so."""
+    for position, marked in enumerate(claims.boxes, 1):
+        if marked.is_open or marked.status == FREE:
+            continue
+        claim = f"the list has every pole of {box_name(position, marked)}"
+        for place in known.places_by(marked):
+            if place not in listed and place.may_meet(marked.box, marked.sheet):
+                yield _unlisted_fault(claims, claim, place, place.lies_in(marked.box, marked.sheet))
+        if marked.status == UNDECIDED and not known.is_cleared(marked, None):
+            yield _uncleared_fault(claim, position, marked, known)
+
+
+def _uncleared_fault(claim: str, position: int, marked: MarkedBox, known: Knowledge) -> Verdict:
+    where = box_name(position, marked) + known.obstacle(marked.box, marked.sheet)
+    return Verdict(UNPROVED, claim, f"The evidence does not rule out further poles in {where}")
+
+
+def _unlisted_fault(claims: Claims, claim: str, place: Place, is_covered: bool) -> Verdict:
+    """`is_covered` says that the place's poles are proved to lie where the claim speaks of."""
+    one = place.enclosure
     channel = "" if one.angular_momentum is None else f" with l = {one.angular_momentum}"
     pole = f"the pole at {one.disc.point.real:.10g}{one.disc.point.imag:+.10g}i{channel}"
     pole += f" on sheet {one.sheet}" * claims.has_sheets
-    in_region = all(part.sheet in region.sheets and region.covers(part.box) for part in place.parts)
     maybe_listed = any(
         place.may_meet_disc(entry.disc, entry.sheet, claims.has_sheets)
         for entry in claims.poles
         if one.angular_momentum is None or entry.angular_momentum in (None, one.angular_momentum)
     )
-    if in_region and not maybe_listed and not place.doubtful:
-        return Verdict(FALSE, _COMPLETE, f"It lacks {pole}")
-    return Verdict(UNPROVED, _COMPLETE, f"It may lack {pole}")
+    if is_covered and not maybe_listed and not place.doubtful:
+        return Verdict(FALSE, claim, f"It lacks {pole}")
+    return Verdict(UNPROVED, claim, f"It may lack {pole}")

@@ -47,9 +47,13 @@ class Knowledge:
         pieces = self._cleared.get((marked.sheet, marked.tile), [])
         return not uncovered(marked.box, [box for box, by in pieces if method in (None, by)])
 
+    def places_by(self, marked: MarkedBox) -> list[Place]:
+        """Every place that may meet a box that lies in its tile, and maybe a few more."""
+        return self.locator.by_tile.get((marked.sheet, marked.tile), [])
+
     def count_in_box(self, marked: MarkedBox) -> tuple[int, int]:
         """Bounds on the enclosed poles in a box that lies in its tile."""
-        return count_range(self.locator.by_tile.get((marked.sheet, marked.tile), ()), marked.box, marked.sheet)
+        return count_range(self.places_by(marked), marked.box, marked.sheet)
 
     def count_in_disc(self, pole: Pole) -> DiscCount:
         """The flag `crosses_edge` must have been checked."""

@@ -2,6 +2,7 @@ import csv
 import io
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -87,6 +88,23 @@ def test_csv_rounds_outward(tmp_path):
 def test_a_rounded_disc_contains_the_certified_one(re, im, scale, digits, radius):
     disc = Disc(re, im / 10**scale, Fraction(radius, 10**scale))
     assert Disc(*map(Fraction, outward(disc, digits))).contains(disc)
+
+
+@pytest.mark.parametrize("texts", [["-1", "-1e-20", "1e-17"], ["0.14", "0", "0.11"]])
+def test_rounding_keeps_a_disc_on_its_sheet(texts):
+    assert outward(Disc.from_json(texts), 1, has_sheets=True) == texts != outward(Disc.from_json(texts), 1)
+
+
+def test_latex_keeps_a_centre_below_the_cut():
+    made = certificate(problem("i", 2, sheets=(0, 1)), enclosure(-1, "-1e-20", sheet=1))
+    assert r"$1$ & $-1$ & $-1 \times 10^{-20}$" in made.to_latex()
+
+
+@pytest.mark.parametrize(("side", "near"), [("1/100", True), (1, False)])
+def test_only_boxes_near_zero_are_said_to_be_next_to_the_branch_point(side, near):
+    posed = problem(dimension=2, re=(0, side), im=(0, side), sheets=(0,))
+    made = assemble(posed, Findings(gaps=[Gap(box(0, side, 0, side), "branch-point")]))
+    assert ("next to the branch point" in str(made)) == near
 
 
 def test_latex_row():

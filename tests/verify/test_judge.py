@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from certres.certificate import assemble
 from certres.claims.places import crosses_edge
-from certres.claims.records import FREE, POLE
+from certres.claims.records import FREE, POLE, UNDECIDED, MarkedBox, Pole
 from certres.findings import Findings, Gap
 from certres.geometry.shapes import Disc
 from certres.verify.judge import proof_faults
@@ -25,6 +25,12 @@ def first_fault(claims, findings):
 def outcome(claims, findings):
     fault = first_fault(claims, findings)
     return "verified" if fault is None else fault.outcome
+
+
+def opened(made, reason="budget", **changes):
+    """The certificate with every box undecided."""
+    boxes = tuple(MarkedBox(one.box, one.tile, one.sheet, UNDECIDED, reason=reason) for one in made.boxes)
+    return replace(made, boxes=boxes, **({"complete": False} | changes))
 
 
 @settings(max_examples=40)
@@ -55,7 +61,7 @@ def test_a_verdict_on_any_disc_is_right(world, data):
         crosses_edge=crosses_edge(disc, sheet, made.region, made.has_sheets),
     )
     true = true_disc_count(poles, edited, made.has_sheets) == edited.multiplicity
-    assert outcome(replace(made, poles=(edited,), complete=False), findings) != ("false" if true else "verified")
+    assert outcome(opened(made, poles=(edited,)), findings) != ("false" if true else "verified")
 
 
 @settings(max_examples=60)
@@ -104,6 +110,36 @@ def with_box(made, **changes):
 def test_the_failing_claim_is_named(edit, expected, words):
     fault = first_fault(edit(assemble(POSED, FINDINGS)), FINDINGS)
     assert fault.outcome == expected and words in str(fault)
+
+
+def test_an_incomplete_list_must_have_the_poles_of_its_decided_boxes():
+    made = replace(assemble(POSED, FINDINGS), complete=False)
+    assert outcome(made, FINDINGS) == "verified"
+    fault = first_fault(replace(made, poles=made.poles[1:]), FINDINGS)
+    assert fault.outcome == "false" and "lacks the pole at 0+0.5i" in fault.reason
+    assert outcome(opened(made, poles=()), FINDINGS) == "verified"
+
+
+def test_the_reason_pole_on_edge_is_a_claim():
+    made = opened(assemble(POSED, FINDINGS), "pole-on-edge")
+    assert outcome(made, FINDINGS) == "verified"
+    assert outcome(replace(made, poles=made.poles[:2]), FINDINGS) == "unproved"
+    assert outcome(replace(made, poles=()), Findings()) == "unproved"
+
+
+@pytest.mark.parametrize("re", [1, 7])
+@pytest.mark.parametrize(("channel", "shift"), [(0, 0), (None, "0.01")])
+def test_two_methods_cannot_list_one_pole_twice(re, channel, shift):
+    posed = problem(dimension=3)
+    first = enclosure(re, "-0.5", "0.01", angular_momentum=channel)
+    second = enclosure(re + Fraction(shift), "-0.5", "0.02" if channel == 0 else "0.01", method="spectral")
+    findings = cleared(posed, first, second)
+    poles = tuple(
+        Pole(one.disc, 1, one.method, angular_momentum=one.angular_momentum, crosses_edge=re == 7)
+        for one in (first, second)
+    )
+    fault = first_fault(opened(assemble(posed, findings), poles=poles, complete=True), findings)
+    assert fault.outcome == "unproved" and "may repeat" in fault.reason
 
 
 def test_a_wider_disc_is_still_true():
