@@ -16,7 +16,7 @@ from certres import limits
 from certres.errors import InputError
 from certres.files.listings import Entry, Grid, read_entry
 from certres.files.numbers import Number, read_number
-from certres.files.text import plain, quoted
+from certres.files.text import ascii_forms, quoted
 
 
 def parse_json(text: str) -> Any:
@@ -51,7 +51,7 @@ def _number(item: Any) -> Number | None:
     if item is None:
         return None
     if isinstance(item, str | Decimal):
-        return read_entry(plain(str(item)).strip())
+        return read_entry(ascii_forms(str(item)).strip())
     if isinstance(item, bool | np.bool_ | Mapping) or not isinstance(item, numbers.Complex):
         raise InputError(f"{quoted(item)} is not a number")
     if isinstance(item, numbers.Rational):

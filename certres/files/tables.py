@@ -9,7 +9,7 @@ from certres import limits
 from certres.errors import InputError
 from certres.files.dialects import STRAY_POINT, Dialect, Line, detect
 from certres.files.numbers import Number, is_number, read_number
-from certres.files.text import plain, quoted
+from certres.files.text import ascii_forms, quoted
 
 Row = tuple[int, list[str]]
 
@@ -55,7 +55,7 @@ def read_cell(line: int, cell: str) -> Number:
 
 def parse_table(text: str, fewest: int = 1) -> Table:
     """`fewest` is the least number of columns that makes sense to the caller; it settles some ambiguous files."""
-    lines, comments, delimiters = _sort_lines(plain(text))
+    lines, comments, delimiters = _sort_lines(ascii_forms(text))
     limits.require(len(lines), limits.TABLE_ROWS + 100, "rows")
     if not lines:
         raise InputError("the file holds no numbers")

@@ -66,7 +66,7 @@ def decode(data: bytes) -> str:
     return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text) if "\r" in text or not text.isascii() else text
 
 
-def plain(text: str) -> str:
+def ascii_forms(text: str) -> str:
     """Typographic minus signs, spaces and quotes as their ASCII forms."""
     return text if text.isascii() else text.translate(_PLAIN)
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from certres.errors import InputError
-from certres.files.text import plain, quoted, read_text, reading
+from certres.files.text import ascii_forms, quoted, read_text, reading
 
 _HINTS = (
     (r'"[^"]*\\', "write a path with / or in 'single quotes'"),
@@ -25,7 +25,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             return _parse(text)
         except InputError:
             # Only a file that fails is changed, so a path that holds a dash or a quote keeps it.
-            return _parse(plain(text))
+            return _parse(ascii_forms(text))
 
 
 def _parse(text: str) -> dict[str, Any]:

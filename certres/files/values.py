@@ -18,7 +18,7 @@ from certres.files.listings import Entry, Grid
 from certres.files.numbers import NOT_FINITE, Number, is_number
 from certres.files.structured import grid_of, is_sequence, parse_json
 from certres.files.tables import parse_table, read_cell
-from certres.files.text import decode, plain, quoted, read_bytes, reading
+from certres.files.text import ascii_forms, decode, quoted, read_bytes, reading
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +60,7 @@ def read_values(path: str | os.PathLike[str], select: Sequence[str] = ()) -> Val
         if is_mat(data, os.fspath(path)):
             return values_of(read_mat(data), select)
         try:
-            return _from_text(plain(decode(data)), select)
+            return _from_text(ascii_forms(decode(data)), select)
         except RecursionError:
             raise InputError("lists or records are nested too deeply") from None
 
@@ -82,7 +82,7 @@ def values_of(source: Any, select: Sequence[str] = ()) -> Values:
 
 def _is_numeric(item: Any) -> bool:
     if isinstance(item, str):
-        return is_number(plain(item).strip()) and not item.isalpha()
+        return is_number(ascii_forms(item).strip()) and not item.isalpha()
     return not isinstance(item, bool) and item is not None
 
 

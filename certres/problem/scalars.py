@@ -11,7 +11,7 @@ from certres import limits
 from certres.balls.exact import to_text
 from certres.errors import InputError
 from certres.files.numbers import exact_decimal
-from certres.files.text import plain, quoted
+from certres.files.text import ascii_forms, quoted
 
 _INFINITIES = {"inf": "inf", "infinity": "inf", "∞": "inf"}
 _INFINITIES |= {sign + word: sign.strip("+") + "inf" for word in _INFINITIES for sign in "+-"}
@@ -56,7 +56,7 @@ def text(value: Any, what: str) -> str:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, str | float | Decimal | np.floating):
-        typed = plain(str(value)).strip()
+        typed = ascii_forms(str(value)).strip()
         if typed.lower() in _INFINITIES:
             return _INFINITIES[typed.lower()]
         if isinstance(value, str):

@@ -15,7 +15,7 @@ from certres.files.arrays import is_npy, read_npy
 from certres.files.columns import best_header, first_with, role
 from certres.files.numbers import read_number
 from certres.files.tables import Table, parse_table
-from certres.files.text import decode, plain, quoted, read_bytes, reading
+from certres.files.text import ascii_forms, decode, quoted, read_bytes, reading
 from certres.problem import keys, scalars
 
 Column = list[tuple[Fraction, Fraction]]
@@ -99,7 +99,7 @@ def _as_list(column: Any) -> Any:
 
 def _cell(entry: Any) -> tuple[Fraction, Fraction]:
     if isinstance(entry, str):
-        number = read_number(plain(entry).strip())
+        number = read_number(ascii_forms(entry).strip())
         return number.re, number.im
     if isinstance(entry, complex | np.complexfloating):
         return scalars.fraction(entry.real, "an entry"), scalars.fraction(entry.imag, "an entry")
