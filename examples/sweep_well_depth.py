@@ -2,7 +2,7 @@
 
 import certres
 
-well = certres.Problem("-depth", support=(-1, 1), re=(-3, 3), im=(-2, 5), parameters={"depth": 6})
+well = certres.Problem("-depth", support=(-1, 1), re=(-3, 3), im=(-2, 2), parameters={"depth": 6})
 result = certres.sweep(well, "depth", range(6, 26), "deepening")
 print(result)
 result.plot("deepening/paths.png")
