@@ -16,7 +16,7 @@ def _is_infinite(given: Data) -> bool:
     return "inf" in ends or "-inf" in ends
 
 
-def assumptions(data: Data) -> list[str]:
+def assumptions(data: Data, radial: bool) -> list[str]:
     given = data["potential"]
     sentences = []
     if "table" in given:
@@ -42,7 +42,7 @@ def assumptions(data: Data) -> list[str]:
         if isinstance(value, list):
             sentences.append(f"The claims hold for every value of {name} in [{value[0]}, {value[1]}].")
     if given.get("error", "0") != "0":
-        sentences.append(
-            f"The claims hold for any real or complex V within {given['error']} of the given one on its support."
-        )
+        # Separating the angles proves nothing of a perturbation that couples them.
+        admitted = "radial V, real or complex," if radial else "real or complex V"
+        sentences.append(f"The claims hold for any {admitted} within {given['error']} of the given one on its support.")
     return sentences

@@ -144,7 +144,7 @@ class Problem:
 
     @property
     def assumptions(self) -> list[str]:
-        return assumptions(self._data)
+        return assumptions(self._data, radial=self.dimension > 1 and self.profile is not None)
 
     @property
     def profile(self) -> Profile | None:

@@ -93,6 +93,12 @@ def test_assumptions_name_what_is_not_proved():
         assert words in " ".join(Problem(**kind).assumptions)
 
 
+@pytest.mark.parametrize(("formula", "radial"), [("-3*r", True), ("-3*x1", False)])
+def test_an_error_bound_on_a_radial_potential_admits_radial_ones_only(formula, radial):
+    (sentence,) = Problem(formula, radius=1, dimension=3, error=0.001).assumptions
+    assert ("radial" in sentence) == radial
+
+
 @pytest.mark.parametrize(
     "settings",
     [{"digits": 1000, **REGION}, {"re": (-210, 210), "im": (-80, 25)}, {"re": (1e6, 1e6 + 9), "im": (-40, 0)}],
