@@ -44,8 +44,9 @@ def test_the_tail_of_a_constant_step_allows_for_growth():
     assert 1e-6 < abs(mp.cosh(mp.sqrt(centre + radius)) - head) / to_mp(tail).real <= 1
 
 
-def test_a_large_model_error_acts_on_the_solution_that_it_makes():
-    assert 1e-4 < share_of_error(Segment(arb(0), arb(1), arb_poly([]), arb(36)), 36) <= 1
+@pytest.mark.parametrize("error", [36, 100])  # the second needs two steps
+def test_a_large_model_error_acts_on_the_solution_that_it_makes(error):
+    assert 1e-7 < share_of_error(Segment(arb(0), arb(1), arb_poly([]), arb(error)), error) <= 1
 
 
 @pytest.mark.parametrize("direction", [1, 1j])

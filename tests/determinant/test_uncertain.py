@@ -94,3 +94,10 @@ def test_an_interval_that_holds_the_zero_potential_leaves_the_origin_open():
     certificate = certify(Problem("a", support=(-1, 1), parameters={"a": (-1e-4, 1e-4)}, re=(-1, 1), im=(-1, 1)))
     assert not certificate.poles and not certificate.complete
     assert all(box.status == "undecided" for box in certificate.boxes if box.box.holds(0, 0))
+
+
+def test_an_end_that_is_only_nominally_free_still_widens_the_disc():
+    problem = Problem(breaks=[0, 1, 2], values=[-10, "a"], parameters={"a": (-0.01, 0.01)}, re=(-0.4, 0.4), im=(2, 3))
+    (pole,) = certify(problem).poles
+    moved = abs(mp.findroot(step_jost([0, 1, 2], [-10, F(1, 100)]), pole.z) - pole.z)
+    assert 0.1 < moved / float(pole.disc.radius) < 1

@@ -165,3 +165,9 @@ def test_joining_cells_keeps_their_shells():
     made = cutoff(breaks=[0, "1/1000", "2/1000", 1], values=[0, 1, 0], spikes=[("1/1000", -3000)], dimension=3)
     with precision(96):
         assert abs(sum(cell.shell for cell in made._cells) + 3) < 1e-9
+
+
+def test_the_cutoff_of_a_box_across_the_cut_serves_both_sides():
+    made = cutoff(1, radius=1, dimension=2)
+    above, below, both = (made.first_free(box(-3, -2, *im), 1, 100) for im in ((0, 9), (-1, "-1/9"), (-1, 9)))
+    assert both == above > below

@@ -8,7 +8,7 @@ from certres.balls.exact import precision, real_ball
 from certres.determinant.energies import Energies, OutOfReach, working_bits
 from certres.determinant.radial import origin
 from certres.determinant.radial.barrier import Barrier
-from certres.determinant.radial.layers import Layers
+from certres.determinant.radial.layers import Layers, portion
 from certres.determinant.radial.origin import Frobenius, _terms_and_tail, constant_core, regular_solution
 from certres.determinant.radial.regular import RadialEquation, reciprocal
 from certres.geometry.shapes import Disc
@@ -218,3 +218,14 @@ def test_what_flattening_leaves_out_widens_the_slope():
 def test_the_deviation_of_a_coulomb_potential_is_largest_at_the_inner_end():
     layers = Layers(Problem("a/r", radius=1, dimension=3, parameters={"a": (1, 3)}).profile, 80)
     assert 4 <= layers.deviation_of_q(arb(0.375, 0.125)) < 4.6
+
+
+def test_the_shell_for_an_error_bound_is_attained_by_a_constant_change():
+    layers = Layers(Problem(0, radius=1, dimension=3, error="1/1000").profile, 80)
+    f, slope = regular_pair(6, -mp.mpf(1) / 1000, 1, 0)
+    assert 0.99 < -slope / f / to_mp(Barrier(layers, arb(6), energies(0, 0, "1e-9")).uncertainty()).real <= 1
+
+
+def test_a_portion_keeps_the_segments_error():
+    part = portion(Segment(arb(1), arb(1), arb_poly([0, 4]), arb(3)), F(1, 2), 1)
+    assert (part.centre, part.half_width, part.poly(arb(-1)), part.poly(arb(1)), part.error) == (1.5, 0.5, 0, 4, 3)
