@@ -63,7 +63,9 @@ def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iter
     filled = arb(0)
     for part in path:
         if isinstance(part, Jump):
-            yield from [group, part] if group else [part]
+            if group:
+                yield group
+            yield part
             group, filled = [], arb(0)
             continue
         narrow = 2 * _PHASE * part.half_width / widest
