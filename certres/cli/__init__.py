@@ -11,7 +11,11 @@ COMMANDS = {
     "export": "print a saved certificate, or write its poles as CSV or LaTeX",
     "verify": "prove a saved certificate again",
     "check": "judge another solver's values against certified poles",
+    "resolvent": "enclose the paper's error estimates and resolvent norms at a point or over a box",
+    "gamma": "decide the paper's set Gamma_n, or a level set of the resolvent norm",
     "sweep": "certify each value of a parameter, and follow the poles",
+    "state": "enclose a pole's resonant state",
+    "scatter": "enclose transmission and reflection, or radial phase shifts",
 }
 
 

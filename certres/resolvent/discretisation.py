@@ -6,6 +6,8 @@ or a point, and is lifted to the logarithmic cover by its centre (see geometry/s
 argument; where K is singular there, its bounds are the trivial ones.
 """
 
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple, Protocol
 
 from flint import arb
@@ -19,6 +21,13 @@ class Bounds(NamedTuple):
 
     lower: float
     upper: float
+
+    def texts(self, digits: int) -> list[str]:
+        """The ends as decimals, rounded outward, or "inf"."""
+        return [
+            f"{Context(digits, rounding).create_decimal_from_float(end):g}" if end < math.inf else "inf"
+            for end, rounding in zip(self, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+        ]
 
 
 class ErrorEstimates(NamedTuple):

@@ -54,7 +54,7 @@ def figure_text(bound: float) -> str:
 
 def true_norm(error: float, discrete: Bounds) -> Bounds:
     """From |(I + K_n)^-1| to |(I + K)^-1| (Theorem R1)."""
-    low, high = max(1.0, discrete.lower), max(1.0, discrete.upper)
+    low, high = max(1.0, discrete.lower), _rho(discrete)
     with precision(64):
         least = float_below(1 / (1 / arb(low) + error)) if error < math.inf and low < math.inf else 1.0
         room = 1 / arb(high) - error if high < math.inf and error < math.inf else arb(0)
@@ -67,7 +67,7 @@ def exclude(matrices: Discretisation, box: Box, sheet: int) -> Survey:
     error = max(matrices.error_bound(part, sheet) for part in parts)
     if not error < MARGIN:
         return Survey(error, 1.0)
-    norm = max(1.0, *(matrices.inverse_norm(part, sheet, MARGIN / error).upper for part in parts))
+    norm = max(_rho(matrices.inverse_norm(part, sheet, MARGIN / error)) for part in parts)
     return Survey(error, norm, 0 if error * norm < MARGIN else None)
 
 
@@ -100,7 +100,7 @@ def _try_edge(matrices: Discretisation, edge: Edge, sheet: int, error: float) ->
     work.check()
     if not error < MARGIN:
         return Survey(error, 1.0), None
-    survey = Survey(error, max(1.0, matrices.inverse_norm(_segment(edge), sheet, MARGIN / error).upper))
+    survey = Survey(error, _rho(matrices.inverse_norm(_segment(edge), sheet, MARGIN / error)))
     return survey, matrices.turning(*edge, sheet) if survey.product < MARGIN else None
 
 
@@ -116,11 +116,16 @@ def _follow(matrices: Discretisation, edges: list[Edge], sheet: int) -> list[tup
         x, y = _segment(edge).centre
         middle = Box(x, x, y, y)
         error = matrices.error_bound(middle, sheet)
-        survey = Survey(error, max(1.0, matrices.inverse_norm(middle, sheet).upper) if error < MARGIN else 1.0)
+        survey = Survey(error, _rho(matrices.inverse_norm(middle, sheet)) if error < MARGIN else 1.0)
         if not halvings or not survey.product < 0.9 * MARGIN:
             return [(survey, None)]
         waiting += [(half, halvings - 1) for half in _split(edge, 2)]
     return proved
+
+
+def _rho(discrete: Bounds) -> float:
+    """max(1, upper), in a form that cannot pass over a NaN."""
+    return max(1.0, discrete.upper) if discrete.upper < math.inf else math.inf
 
 
 def _segment(edge: Edge) -> Box:

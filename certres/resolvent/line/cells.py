@@ -17,7 +17,7 @@ from certres.balls.exact import interval, lower, midpoint, precision, real_ball,
 from certres.errors import InputError
 from certres.potentials.profile import Profile
 
-_BITS = 44
+_BITS = 60
 _WORKING_BITS = 192
 
 
@@ -85,13 +85,12 @@ class Outline:
     def _segment_deviations(self) -> list[float]:
         # Short balls keep interval arithmetic from overestimating.
         parts = max(1, 64 // len(self.ends)) if self._profile.is_uncertain else 1
-        return [
-            max(
-                float_above(self._profile.deviation(interval(a + (b - a) * k / parts, a + (b - a) * (k + 1) / parts)))
-                for k in range(parts)
-            )
-            for a, b in pairwise(self.ends)
-        ]
+        deviations = []
+        for s, (start, stop) in enumerate(pairwise(self.ends)):
+            start, stop = start - self._doubts[s], stop + self._doubts[s + 1]
+            cuts = pairwise(start + (stop - start) * k / parts for k in range(parts + 1))
+            deviations.append(max(float_above(self._profile.deviation(interval(*cut))) for cut in cuts))
+        return deviations
 
     def _span(self, n: int) -> range:
         first, last = self.ends[0] - self._doubts[0], self.ends[-1] + self._doubts[-1]

@@ -1,6 +1,7 @@
 """Both bounds of |(I + K_n)^-1| on a box, from its corners. Proofs: proofs/resolvent-line.md, Theorem 13."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from flint import acb
@@ -20,7 +21,7 @@ class SharpPatch(LinePatch):
 
     def __init__(self, blocks: Blocks, window: Box) -> None:
         # Cauchy's estimate needs some room round each box.
-        self._room = max(window.width, window.height) / 4
+        self._room = 1 / (2 * blocks.count * blocks.width) if window.width or window.height else Fraction(0)
         super().__init__(blocks, widened(window, self._room))
         values = blocks.cells.values
         vanishes = (values.mid == 0) & (values.rad == 0)
@@ -35,10 +36,11 @@ class SharpPatch(LinePatch):
         if level is not None and (known.lower > level or known.upper < level):
             return known
         corners = list(dict.fromkeys(box.corners()))
-        numerator = self._numerator(corners)
-        if numerator is None:
+        is_point = len(corners) == 1
+        # On so large a box the bend would exceed the norm itself.
+        if box.width**2 + box.height**2 > 2 * self._room**2 or (numerator := self._numerator(corners)) is None:
             return known
-        bend, wronskian_bend = self._bends(box) if len(corners) > 1 else (0.0, 0.0)
+        bend, wronskian_bend = (0.0, 0.0) if is_point else self._bends(box)
         wronskian = numerator.wronskian[:, 0, 0].widened(wronskian_bend)
         # Turned towards the real axis, the real part of W is a linear lower bound of |W|.
         direction = wronskian.mid.sum().conj()
@@ -46,7 +48,7 @@ class SharpPatch(LinePatch):
         floors = below(below(turned.mid.real - turned.rad) / modulus_above(direction))
 
         lower, upper = known
-        for sizes, basis in numerator.guesses(exact=level is None):
+        for sizes, basis in numerator.guesses(exact=level is None and is_point):
             guess = sizes / np.abs(wronskian.mid)
             if level is None or (guess > level).all():
                 least = below(below(numerator.floors(basis) - bend) / wronskian.abs_upper())
@@ -54,10 +56,11 @@ class SharpPatch(LinePatch):
             if level is None or (guess < level).all():
                 most = above(above(numerator.ceilings(basis) + bend) / floors).max()
                 upper = min(upper, float(most)) if most < math.inf else upper
-            if level is None and upper <= lower * (1 + 1e-9) + 4 * bend / floors.min():
+            tolerance = 1e-9 + 1e-11 * self.size if is_point else 0.01
+            if level is None and upper <= ((sizes + 2 * bend) / floors).max() * (1 + tolerance):
                 break
             # A larger basis only helps the upper bound at a single point; a box is better split.
-            if level is not None and (lower > level or upper < level or len(corners) > 1):
+            if level is not None and (lower > level or upper < level or not is_point):
                 break
         return Bounds(lower, upper)
 
@@ -76,8 +79,8 @@ class SharpPatch(LinePatch):
 
     def _bends(self, box: Box) -> tuple[float, float]:
         """How far W I + N and W can be from their bilinear interpolants on the box."""
-        room = min(self._room, 1 / (2 * self.blocks.count * self.blocks.width))
-        round_it = self.pieces(widened(box, room), 1, 1)
-        size = self.wronskian(round_it.centres, round_it.radius).abs_upper()[0]
-        factor = above(float((box.width**2 + box.height**2) / (4 * room**2)))
-        return float(above(factor * above(size + self.numerator_norms(round_it)[0]))), float(above(factor * size))
+        round_it = self.pieces(widened(box, self._room), 4, 4)
+        sizes = self.wronskian(round_it.centres, round_it.radius).abs_upper()
+        factor = above(float((box.width**2 + box.height**2) / (4 * self._room**2)))
+        whole = above(sizes + self.numerator_norms(round_it))
+        return float(above(factor * whole.max())), float(above(factor * sizes.max()))

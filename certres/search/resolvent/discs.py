@@ -8,12 +8,11 @@ from typing import NamedTuple
 from certres.balls.exact import decimal_exponent, round_down
 from certres.geometry.shapes import Box, Disc
 from certres.resolvent.facts import Counter, Facts
-from certres.resolvent.line.patch import LinePatch
 from certres.search.resolvent.ladder import Ladder
 
 # This many cells cost little more than a window does anyway; many more are spent only on an edge or on the digits.
 _EASY_CELLS = 2**15
-_DIGITS_CELLS = 2**19
+_DIGITS_CELLS = 2**20
 _DISC_OVER_HULL = Fraction(3, 2)
 
 
@@ -36,7 +35,7 @@ class Encloser:
         for _ in range(4):
             window = _square(guess, 2 * self._room)
             counter = ladder.counter(n, window)
-            zeros = approximate_zeros(counter)
+            zeros = ladder.zeros(counter)
             if not zeros:
                 break
             guess = min(zeros, key=lambda zero: abs(zero - guess))
@@ -90,11 +89,6 @@ class Encloser:
             centre = complex(0, centre.imag)
         hull = _square(centre, half)
         return hull, Disc(*hull.centre, hull.width / 2 * _DISC_OVER_HULL)
-
-
-def approximate_zeros(counter: Counter) -> list[complex]:
-    assert isinstance(counter.matrices, LinePatch)
-    return counter.matrices.approximate_zeros()
 
 
 def _growing(start: float, stop: float) -> Iterator[float]:

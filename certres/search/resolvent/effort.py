@@ -31,7 +31,7 @@ def needs_more(box: Box, sheet: int, n: float, largest: int) -> Gap:
     if not n < 1e300:
         return Gap(box, "out-of-reach", "no n that could be computed would decide this box", sheet)
     rounded = int(round_up(Fraction(math.ceil(n))))
-    estimate = f"it would take n of about {rounded:,}" if n < 1e12 else f"it would take n of about {n:.1e}"
+    estimate = f"it would take n of about {rounded:,} or more" if n < 1e12 else f"it would take n of {n:.0e} or more"
     if n > largest:
         return Gap(box, "size-limit", f"{estimate}, and the limit is n = {largest:,}", sheet)
     return Gap(box, "budget", f"{estimate}; a time budget lets the search go on", sheet)

@@ -6,10 +6,12 @@ from certres.geometry.shapes import Box
 from certres.resolvent.facts import Counter, Setting
 from certres.resolvent.family import MOST_CELLS, LineFamily
 from certres.resolvent.line.cells import exact_breaks
+from certres.resolvent.line.patch import LinePatch
 from certres.search.resolvent.effort import Allowance
 
-_SECONDS = 20
+_SECONDS = 40
 _SECONDS_A_WINDOW = 0.02
+_SECONDS_AN_ESTIMATE = 0.001
 _SECONDS_A_CELL = 2e-7
 _COARSEST_ALIGNED = 4096
 
@@ -21,6 +23,7 @@ class Ladder:
         self.family, self.length = family, family.outline.length
         self.allowance = Allowance(_SECONDS)
         self._base = 1
+        self._powers: dict[int, int] = {}
         for end in exact_breaks(family.profile):
             aligned = math.lcm(self._base, end.denominator)
             if aligned <= _COARSEST_ALIGNED / self.length:
@@ -37,14 +40,22 @@ class Ladder:
         return n <= self.largest and self.allowance.covers(self._seconds(n))
 
     def counter(self, n: int, window: Box) -> Counter:
-        self.allowance.spend(self._seconds(n))
+        self.allowance.spend(_SECONDS_AN_ESTIMATE)
         return Counter(self.family, Setting(n, 0, window, self._power(n)))
+
+    def zeros(self, counter: Counter) -> list[complex]:
+        """Where K_n has poles in the window. This makes the pass over the cells, which later counts share."""
+        assert isinstance(counter.matrices, LinePatch)
+        self.allowance.spend(self._seconds(counter.setting.n))
+        return counter.matrices.approximate_zeros()
 
     def _seconds(self, n: int) -> float:
         return _SECONDS_A_WINDOW + _SECONDS_A_CELL * n * self.length
 
     def _power(self, n: int) -> int:
         """A jump inside a cell costs n^(-1/2) in L^2 but only 1/n in L^1."""
-        cells = self.family.cells(n)
-        smooth = cells.misses[1].sum() + abs(cells.values.mid).sum() / (n * n * self.length)
-        return 1 if math.sqrt(cells.misses[2].sum() * self.length) > 6 * smooth else 2
+        if n not in self._powers:
+            cells = self.family.cells(n)
+            smooth = cells.misses[1].sum() + abs(cells.values.mid).sum() / (n * n * self.length)
+            self._powers[n] = 1 if math.sqrt(cells.misses[2].sum() * self.length) > 6 * smooth else 2
+        return self._powers[n]

@@ -14,10 +14,10 @@ from certres.findings import Findings, Gap
 from certres.geometry.shapes import Box
 from certres.geometry.tiling import HALF, tile_ranges
 from certres.problem import Problem
-from certres.resolvent.facts import Facts
+from certres.resolvent.facts import Counter, Facts
 from certres.resolvent.family import LineFamily
 from certres.resolvent.line.patch import widened
-from certres.search.resolvent.discs import Encloser, approximate_zeros
+from certres.search.resolvent.discs import Encloser
 from certres.search.resolvent.effort import needs_more
 from certres.search.resolvent.ladder import Ladder
 from certres.search.resolvent.small import free_part
@@ -27,6 +27,7 @@ _FIRST_CELLS = 512
 _CELL_SIDE = 3.5
 _AIM = 0.7
 _SHIFTS = 4
+_TOO_UNCERTAIN = "the uncertainty of the potential alone is too large for the bound"
 
 
 def search_line(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
@@ -77,9 +78,13 @@ class _Search:
         counter = self._ladder.counter(n, window)
         # The error bound needs no pass over the cells, and until it is small the zeros mean nothing.
         far = max(cell.left, cell.right, key=abs)
-        product = 2 * counter.matrices.error_bound(Box(far, far, cell.low, cell.low))
+        corner = Box(far, far, cell.low, cell.low)
+        product = 2 * counter.matrices.error_bound(corner)
+        if product == math.inf:
+            self._facts.findings.gaps.append(needs_more(cell, 0, product, self._ladder.largest))
+            return
         if product < 1:
-            zeros = approximate_zeros(counter)
+            zeros = self._ladder.zeros(counter)
             contour = self._contour(cell, [0, *zeros])
             survey = counter.count(contour)
             if survey.poles is not None:
@@ -87,7 +92,18 @@ class _Search:
                 if self._facts.clear_counted(counter, cell, contour):
                     return
             product = survey.product if survey.error < 1 else 2 * survey.error
-        self._retry(cell, n, product, before)
+        if product < math.inf and product * self._uncertain_share(counter, corner) > 1:
+            self._facts.findings.gaps.append(Gap(cell, "uncertain-input", _TOO_UNCERTAIN))
+        else:
+            self._retry(cell, n, product, before)
+
+    def _uncertain_share(self, counter: Counter, corner: Box) -> float:
+        """The part of the error bound that no n removes, extrapolated from n and 2n."""
+        n, family = counter.setting.n, self._ladder.family
+        if not family.profile.is_uncertain or n >= self._ladder.largest:
+            return 0.0
+        finer = family.patch(2 * n, corner, counter.setting.power).error_bound(corner)
+        return 2 * finer / counter.matrices.error_bound(corner) - 1
 
     def _retry(self, cell: Box, n: int, product: float, before: float) -> None:
         ladder = self._ladder
@@ -102,7 +118,7 @@ class _Search:
 
     def _stalled(self, cell: Box, product: float) -> Gap:
         if self._ladder.family.profile.is_uncertain:
-            return Gap(cell, "uncertain-input", "the uncertainty of the potential alone is too large for the bound")
+            return Gap(cell, "uncertain-input", _TOO_UNCERTAIN)
         if product < 1:
             return Gap(cell, "out-of-reach", "the poles near this box could not be enclosed one by one")
         return Gap(cell, "precision-limit", "the bound does not improve as n grows")

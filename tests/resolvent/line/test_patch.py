@@ -1,0 +1,112 @@
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from certres import Problem
+from certres.resolvent.family import LineFamily
+from tests.support.combs import RAMP, TRAP, WEAK, WELL, box, point, samples
+
+COMBS = st.sampled_from([RAMP, TRAP, WEAK, WELL])
+POINTS = st.builds(lambda x, y: complex(round(x / 10 + 0.001, 3), y / 10), st.integers(-90, 90), st.integers(-30, 30))
+
+
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("n, slack", [(10, 1.1), (100, 1.6)])
+def test_the_upper_bound_is_nearly_sharp_beside_a_pole(power, n, slack):
+    window = box(2.5, 3.5, -1.5, -0.5)
+    patch = WELL.family().patch(n, window, power)
+    (pole,) = patch.approximate_zeros()
+    z = complex(round(pole.real + 0.02, 3), round(pole.imag, 3))
+    truth = np.linalg.norm(np.linalg.inv(WELL.matrix(n, z)), power)
+    assert truth <= patch.inverse_norm(point(z)).upper <= slack * truth
+    assert patch.inverse_norm(window).upper == math.inf
+
+
+@given(COMBS, POINTS, st.sampled_from([3, 70]), st.sampled_from([(0.5, 0), (0, 0.5), (0.2, 0.2)]))
+def test_the_upper_bound_holds_on_edges_and_boxes(comb, z, n, sides):
+    area = box(z.real, round(z.real + sides[0], 4), z.imag, round(z.imag + sides[1], 4))
+    inverses = [np.linalg.inv(comb.matrix(n, w)) for w in samples(area, 3)]
+    for power in 1, 2:
+        bound = comb.family().patch(n, area, power).inverse_norm(area).upper
+        assert max(np.linalg.norm(inverse, power) for inverse in inverses) <= bound
+
+
+def test_turning_follows_the_determinant():
+    patch = RAMP.family().patch(12, box(-1, 5, -2, 1))
+    for contour in box(-0.5, 4.5, -1.5, 0.5), box(3, 5, -2, 0):
+        corners = contour.corners()
+        for start, end in pairwise([*corners, corners[0]]):
+            path = np.linspace(complex(*start), complex(*end), 200)
+            angles = np.unwrap([np.angle(np.linalg.det(RAMP.matrix(12, z))) for z in path])
+            turn = patch.turning(start, end)
+            assert abs(turn - float(angles[-1] - angles[0])) < 1e-4 and turn.rad() < 1e-4
+    assert patch.turning(*box(-1, 1, 0, 0).corners()[:2]) is None
+
+
+@given(COMBS, POINTS, st.sampled_from([1, 9, 60]))
+def test_both_bounds_at_a_point(comb, z, n):
+    lower, upper = comb.family().at(n, point(z)).inverse_norm(point(z))
+    truth = comb.inverse_norm(n, z)
+    assert lower * (1 - 1e-11) <= truth <= upper * (1 + 1e-11) and upper < lower * (1 + 1e-6)
+
+
+@given(COMBS, POINTS, st.sampled_from([2, 25]), st.sampled_from([0.002, 0.03]))
+def test_both_bounds_on_a_box(comb, z, n, side):
+    area = box(z.real, round(z.real + side, 4), z.imag, round(z.imag + side, 4))
+    lower, upper = comb.family().at(n, area).inverse_norm(area)
+    truths = [comb.inverse_norm(n, w) for w in samples(area, 4)]
+    assert lower <= min(truths) and max(truths) <= upper
+    assert side > 0.01 or upper / lower < 1.05 * max(truths) / min(truths)
+
+
+def test_the_bend_covers_extremes_inside_a_box():
+    """Between two poles the norm dips along Re z and peaks along Im z, so the corners alone would miss both."""
+    family, grid = WELL.family(), samples(box(3.8, 4.6, -2, -0.8), 41).reshape(41, 41)
+    norms = np.vectorize(lambda z: WELL.inverse_norm(5, z))(grid)
+    dip, peak = grid[norms[:, 20].argmin(), 20], grid[20, norms[20].argmax()]
+    across = box(round(dip.real - 0.1, 3), round(dip.real + 0.1, 3), *[round(dip.imag, 3)] * 2)
+    up = box(*[round(peak.real, 3)] * 2, round(peak.imag - 0.1, 3), round(peak.imag + 0.1, 3))
+    for area in across, up:
+        truths = [WELL.inverse_norm(5, z) for z in samples(area, 21)]
+        patch = family.at(5, area)
+        lower, upper = patch.inverse_norm(area)
+        assert 0 < lower <= min(truths) and max(truths) <= upper < math.inf
+        ends = [complex(*corner) for corner in sorted(set(area.corners()))]
+        middle = sum(ends) / 2
+        whole = [-2j * z * np.linalg.det(WELL.matrix(5, z)) * np.linalg.inv(WELL.matrix(5, z)) for z in (*ends, middle)]
+        assert 0.01 < np.linalg.norm((whole[0] + whole[1]) / 2 - whole[2], 2) / patch._bends(area)[0] <= 1
+
+
+def test_a_box_round_a_pole_has_a_lower_bound():
+    area = box(1.395, 1.405, -0.135, -0.13)
+    lower, upper = TRAP.family().at(100, area).inverse_norm(area)
+    assert upper == math.inf and 0.8 < lower / min(TRAP.inverse_norm(100, z) for z in samples(area, 2)) <= 1
+
+
+@pytest.mark.parametrize("rank", [1, 3, 8])
+def test_a_poor_basis_gives_wide_bounds_but_true_ones(rank):
+    z = 2 - 0.5j
+    numerator = TRAP.family().at(30, point(z))._numerator(point(z).corners()[:1])
+    truth = TRAP.inverse_norm(30, z) * abs(numerator.wronskian.mid.item())
+    whole = next(numerator.guesses(exact=True))[1]
+    best = whole[:, :, :rank]
+    for noise in 1e-3, 0.03, 10:
+        basis = np.linalg.qr(best + noise * np.random.default_rng(0).normal(size=best.shape))[0] * 0.99
+        assert numerator.floors(basis)[0] <= truth <= numerator.ceilings(basis)[0] < 4 * truth
+    assert numerator.ceilings(whole)[0] < truth * (1 + 1e-7)
+
+
+def test_at_zero_the_norm_is_the_limit():
+    lower, upper = RAMP.family().at(5, point(0j)).inverse_norm(point(0j))
+    assert lower == pytest.approx(RAMP.inverse_norm(5, 1e-6), rel=1e-4) and upper < lower * (1 + 1e-8)
+    assert LineFamily(Problem("0", support=(0, 1))).at(3, point(0j)).inverse_norm(point(0j)) == (1, 1)
+
+
+@pytest.mark.parametrize("z", [3 - 400j, 3 + 4000j, 1e11 - 1j])
+def test_overflow_only_widens_the_bounds(z):
+    lower, upper = WELL.family().at(4, point(z)).inverse_norm(point(z))
+    assert 0 <= lower <= upper and (z.imag < -10 or lower <= WELL.inverse_norm(4, z) * (1 + 1e-12) <= upper * 1.001)

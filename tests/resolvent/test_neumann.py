@@ -1,0 +1,57 @@
+import math
+
+import pytest
+
+from certres import Problem
+from certres.resolvent.discretisation import Bounds
+from certres.resolvent.family import LineFamily, SpaceFamily
+from certres.resolvent.neumann import count, exclude, true_norm
+from tests.support.combs import WELL, box
+
+
+def test_the_true_norm_is_sharp_for_numbers():
+    """1 + K_n = 1/4 and K = K_n +- 1/8."""
+    lower, upper = true_norm(0.125, Bounds(4.0, 4.0))
+    assert lower <= 8 / 3 <= lower + 1e-14 and upper - 1e-14 <= 8 <= upper
+    assert true_norm(0.25, Bounds(4.0, 4.0)).upper == math.inf
+    assert true_norm(0.5, Bounds(0.1, 0.2)).upper >= 2 and true_norm(math.inf, Bounds(2.0, 3.0)) == (1, math.inf)
+
+
+# The well's poles near 0 are 0.063i, -1.98i, 2.15i, 2.93i and +-3.23 - 1.27i.
+@pytest.mark.parametrize(
+    "contour, poles",
+    [
+        (box(-0.5, 0.5, -0.5, 0.5), 1),
+        (box(-0.5, 0.5, -0.5, 0.02), 0),
+        (box(-0.5, 0.5, 0.02, 0.5), 1),
+        (box(-0.5, 0.5, 1.5, 3.5), 2),
+        (box(3, 4, -1.5, -1), 1),
+        (box(1, 2, -1, 1), 0),
+        (box(0, 1, -0.5, 0.5), None),
+    ],
+)
+@pytest.mark.parametrize("power", [1, 2])
+def test_counts(contour, poles, power):
+    assert count(WELL.family().patch(2048, contour, power), contour).poles == poles
+
+
+def test_a_pole_of_k_n_that_is_not_the_operators_is_never_counted():
+    contour = box(14, 17, -2, 0)
+    patch = WELL.family().patch(5, contour)
+    assert patch.approximate_zeros() and count(patch, contour).poles is None
+
+
+def test_a_pole_that_k_n_misses_is_never_excluded():
+    """With n = 1 the only node has q = 0, so K_n = 0. The well binds at about 2.2i."""
+    family = LineFamily(Problem("-10", support=("0.05", "0.75")))
+    area = box(-0.1, 0.1, 2, 2.4)
+    assert exclude(family.patch(1, area), area, 0).poles is None
+    assert count(family.patch(400, area), area).poles == 1
+
+
+def test_even_dimensions_keep_off_the_cut_and_cover_both_its_sides():
+    matrices = SpaceFamily(Problem("-(1-r^2)^2", radius=1, dimension=2)).at(4)
+    assert count(matrices, box(-2, -1, -0.1, 0.1)).poles is None
+    across, below = (exclude(matrices, box(-2, -1.9, -0.1, high), 1) for high in (0, -0.001))
+    assert across.error >= below.error and across.error >= matrices.error_bound(box(-2, -1.9, 0, 0), 1)
+    assert count(matrices, box(1, 2, 1, 2)).poles == 0
