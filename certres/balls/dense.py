@@ -20,7 +20,7 @@ UNIT = 2.0**-52
 # Added to every bound. It covers underflow, and keeps products of radii clear of the slow subnormal numbers.
 FLOOR = 2.0**-500
 LARGEST_SIZE = 6000
-_BYTES_PER_ENTRY = 144  # the peak of a verified inverse
+_BYTES_PER_ENTRY = 144  # just over the peak of a verified inverse norm or determinant
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -37,15 +37,11 @@ def quiet(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return silenced
 
 
-class TooLarge(InputError):
-    """A dense matrix past LARGEST_SIZE was asked for."""
-
-
 def require_size(unknowns: int) -> None:
     """Refuse a square matrix that is too large, before anything is allocated."""
     if unknowns > LARGEST_SIZE:
         gigabytes = -(-_BYTES_PER_ENTRY * unknowns**2 // 10**9)
-        raise TooLarge(
+        raise InputError(
             f"a dense matrix with {unknowns:,} unknowns needs about {gigabytes:,} GB of memory; "
             f"the limit is {LARGEST_SIZE:,} unknowns"
         )
@@ -142,10 +138,6 @@ class BallArray:
         if not math.isfinite(mid.real + mid.imag + rad):
             return acb(arb.nan(), arb.nan())
         return acb(arb(mid.real, rad), arb(mid.imag, rad))
-
-    def to_balls(self) -> acb_mat:
-        rows, columns = self.shape
-        return acb_mat(rows, columns, [self.ball(i, j) for i in range(rows) for j in range(columns)])
 
     @property
     def shape(self) -> tuple[int, ...]:

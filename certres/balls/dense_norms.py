@@ -202,9 +202,3 @@ def approximate_inverse(matrix: BallArray) -> tuple[np.ndarray, float]:
     except np.linalg.LinAlgError:
         return matrix.mid, math.inf
     return guess, norm_bound(guess @ matrix - BallArray.identity(len(guess)))
-
-
-def inverse_norm(matrix: BallArray) -> tuple[float, float]:
-    """Sharp lower and upper bounds of the norm of the inverse. A finite upper bound proves that it exists."""
-    low, high = smallest_singular_value(matrix)
-    return float(below(1 / high)), above(1 / low) if low else math.inf

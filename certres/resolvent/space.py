@@ -8,8 +8,8 @@ from flint import acb, arb
 
 from certres import work
 from certres.balls.dense import LARGEST_SIZE, BallArray, above, below, quiet, require_size
+from certres.balls.dense_determinant import log_determinant
 from certres.balls.dense_norms import positive_norm, smallest_singular_value, stretch_bound
-from certres.balls.dense_solve import log_determinant
 from certres.balls.exact import precision
 from certres.errors import InputError
 from certres.geometry.shapes import Box

@@ -4,13 +4,14 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import scipy.linalg
 from flint import acb, acb_mat, arb
 from hypothesis import given
 from hypothesis import strategies as st
 
 from certres.balls import dense_norms as norms
 from certres.balls.dense import LARGEST_SIZE, BallArray, above, below, float_above, float_below, require_size
-from certres.balls.dense_solve import inverse, log_determinant, solve
+from certres.balls.dense_determinant import log_determinant
 from certres.balls.exact import precision
 from certres.errors import InputError
 
@@ -65,7 +66,7 @@ def test_arithmetic_contains_arb(seed, radius, scale):
         assert holds(a.adjoint() * (acb(1) / 3), x.transpose().conjugate() / 3)
         assert holds(a.sum(0)[None], acb_mat([[1] * 6]) * x)
         assert scale < 1e-150 or holds(a / b, entrywise(lambda s, t: s / t, x, y))
-        assert holds(BallArray.from_balls(x / 7), x / 7) and (a @ b).to_balls().contains(x * y)
+        assert holds(BallArray.from_balls(x / 7), x / 7) and (a @ b).ball(1, 2).contains((x * y)[1, 2])
         assert arb(float(a.abs_lower()[0, 0])) <= abs(x[0, 0]) <= arb(float(a.abs_upper()[0, 0]))
 
 
@@ -87,12 +88,19 @@ def test_rounding_that_accumulates_is_covered():
     assert abs(Fraction(float(dot.mid)) - exact) <= Fraction(float(dot.rad))
 
 
+def test_underflow_is_covered():
+    # The square of the first rounds to 0, and that of the second rounds up by a third.
+    for size in 1e-170, math.sqrt(0.75) * 2.0**-537:
+        entry = BallArray(size * 1j)
+        assert entry.abs_lower() <= size <= entry.abs_upper()
+
+
 def test_overflow_claims_nothing():
     huge = BallArray(np.full((2, 2), 1e200))
     assert not (huge @ huge).is_finite() and not (huge * huge).ball(0, 0).is_finite()
     assert norms.norm_bound(huge @ huge - huge @ huge) == math.inf
     assert norms.norm_enclosure(huge)[1] >= 2e200
-    assert norms.inverse_norm(huge @ huge) == (0, math.inf)
+    assert norms.smallest_singular_value(huge @ huge) == (0, math.inf)
     assert not BallArray.from_balls([arb(10) ** 400]).is_finite()
     assert not BallArray.from_balls([arb.nan()]).is_finite()
     assert not BallArray(1.0, 1.0).reciprocal().is_finite()
@@ -107,8 +115,8 @@ def test_singular_values_against_mpmath(seed, smallest):
     truth = singular_values(matrix)
     low, high = norms.norm_enclosure(BallArray(matrix))
     assert low <= max(truth) <= high <= min(low * (1 + 1e-9), norms.norm_bound(BallArray(matrix)))
-    low, high = norms.inverse_norm(BallArray(matrix))
-    assert low <= 1 / min(truth) <= high < low * (1 + 1e-7 + 1e-12 / smallest)
+    low, high = norms.smallest_singular_value(BallArray(matrix))
+    assert low <= min(truth) <= high < low * (1 + 1e-7 + 1e-12 / smallest)
 
 
 @pytest.mark.parametrize("smallest", [0.3, 1e-6])
@@ -136,24 +144,21 @@ def test_norms_cover_the_worst_member():
 def test_a_singular_matrix_is_never_proved_invertible(seed):
     rng = np.random.default_rng(seed)
     matrix = BallArray(rng.integers(-9, 9, (8, 7)) @ (rng.integers(-9, 9, (7, 8)) + 1j * rng.integers(-9, 9, (7, 8))))
-    assert norms.inverse_norm(matrix)[1] == math.inf and not inverse(matrix).is_finite()
+    assert norms.smallest_singular_value(matrix)[0] == 0
 
 
 @given(seeds, radii)
-def test_solves_and_determinants_contain_arb(seed, radius):
+def test_determinants_contain_arb(seed, radius):
     rng = np.random.default_rng(seed)
-    a, b = BallArray(with_singular_values(rng, np.linspace(1, 4, 8)), radius), BallArray(draw(rng, 8, 2), radius)
+    a = BallArray(with_singular_values(rng, np.linspace(1, 4, 8)), radius)
     with precision(300):
-        x, y = member(rng, a), member(rng, b)
-        assert holds(solve(a, b), x.solve(y)) and holds(inverse(a), x.inv())
-        assert solve(a, b[:, 0]).rad.max() < 1e-12 + 100 * radius
-        value = log_determinant(a, norms.inverse_norm(a)[1]).exp()
+        x = member(rng, a)
+        value = log_determinant(a, above(1 / norms.smallest_singular_value(a)[0])).exp()
         assert value.contains(x.det()) and value.rad() < abs(value) * (1e-11 + 100 * radius)
 
 
-def test_solve_and_determinant_cover_the_worst_member():
+def test_the_determinant_covers_the_worst_member():
     matrix = BallArray(np.eye(4), np.eye(4) / 100)
-    assert 1 / 0.99 - 1 <= solve(matrix, BallArray(np.eye(4)[0])).rad[0] < 0.0102
     value = log_determinant(matrix, 1 / 0.99)
     assert value.contains(4 * arb("0.99").log()) and value.real.rad() < 0.041
     assert log_determinant(BallArray(np.eye(4) / 10, np.eye(4) / 1000), 1 / 0.099).contains(4 * arb("0.099").log())
@@ -178,6 +183,47 @@ def test_a_cholesky_factor_that_exists_only_by_rounding_proves_nothing():
     factors = np.random.default_rng(0).integers(-99, 99, (30, 6, 5)).astype(float)
     floors = [norms._eigenvalues_exceed(np.tril(factor @ factor.T), 1e-30) for factor in factors]
     assert -1e-8 < max(floors) <= 0
+
+
+def propose_factor(monkeypatch, factor):
+    monkeypatch.setattr(scipy.linalg, "get_lapack_funcs", lambda *_: lambda *_, **__: (factor, 0))
+
+
+def spoil_next_gram(monkeypatch, shift):
+    """Make one Gram matrix as wrong as its stated error allows."""
+    true_gram = norms._gram
+
+    def spoiled(matrix):
+        monkeypatch.setattr(norms, "_gram", true_gram)
+        gram, error = true_gram(matrix)
+        return gram + shift * np.eye(len(gram)), error + abs(shift)
+
+    monkeypatch.setattr(norms, "_gram", spoiled)
+
+
+def test_a_wrong_cholesky_factor_is_paid_for(monkeypatch):
+    propose_factor(monkeypatch, np.zeros((20, 20)))
+    # The least eigenvalue is -19, and the lower triangle alone has a norm of about 12.4.
+    assert -26 < norms.eigenvalue_floor(BallArray(np.eye(20) - 1)) <= -19
+
+
+def test_the_gram_error_is_paid_for(monkeypatch):
+    # The margins are the boldest with which the spoiled matrices still have a factor.
+    matrix = BallArray(np.array([[0.6, 0.8], [-0.8, 0.6]]))
+    spoil_next_gram(monkeypatch, 0.01)
+    monkeypatch.setattr(norms, "_margins", lambda _: [-0.029])
+    assert 0.999 < norms.smallest_singular_value(matrix)[0] < 1 - 1e-9
+    spoil_next_gram(monkeypatch, -0.01)
+    monkeypatch.setattr(norms, "_margins", lambda _: [-0.019])
+    assert 1 + 1e-9 < norms.norm_enclosure(matrix)[1] < 1.001
+    spoil_next_gram(monkeypatch, -0.01)
+    propose_factor(monkeypatch, np.zeros((2, 2)))
+    assert 0.999 < norms.eigenvalue_floor(BallArray(np.eye(2)), 1.01) <= 1
+
+
+def test_a_poor_inverse_is_paid_for(monkeypatch):
+    monkeypatch.setattr(np.linalg, "inv", lambda _: np.diag([1, 0.5e6]))
+    assert 0.999e-6 < norms.smallest_singular_value(BallArray(np.diag([1, 1e-6])))[0] <= 1e-6
 
 
 def test_log_determinant_covers_the_second_order():

@@ -1,30 +1,11 @@
-"""Verified solves and determinants for every matrix in a BallArray. Proofs: proofs/dense.md, sections 5 and 6."""
-
-import math
+"""Verified determinants for every matrix in a BallArray. Proof: proofs/dense.md, section 6."""
 
 import numpy as np
 from flint import acb, arb
 
-from certres.balls.dense import BallArray, above, below, quiet
-from certres.balls.dense_norms import approximate_inverse, frobenius_bound
+from certres.balls.dense import BallArray, above, quiet
+from certres.balls.dense_norms import frobenius_bound
 from certres.balls.exact import precision
-
-
-@quiet
-def solve(matrix: BallArray, right: BallArray) -> BallArray:
-    """Enclose X with AX = B, for a vector or matrix B. It is finite only if A is proved invertible (Lemma 6)."""
-    guess, defect = approximate_inverse(matrix)
-    if not defect < 1:
-        return BallArray(np.zeros(right.shape), math.inf)
-    solution = guess @ right.mid
-    step = guess @ (right - matrix @ solution)
-    sizes = step.abs_upper()
-    lengths = above(np.sqrt(above((sizes * sizes).sum(axis=0), len(sizes))))
-    return (step + solution).widened(above(lengths * above(defect / below(1 - defect))))
-
-
-def inverse(matrix: BallArray) -> BallArray:
-    return solve(matrix, BallArray.identity(matrix.shape[0]))
 
 
 @quiet
