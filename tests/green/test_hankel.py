@@ -66,6 +66,13 @@ def test_distance_on_a_disc_is_a_sharp_bound(order, centre, radius):
     assert float(moved) * (1 - 1e-12) <= spread.distance <= float(moved) * (1.1 if radius < 0.1 else 3.5)
 
 
+def test_the_tail_of_a_high_order_is_not_cut_while_its_terms_grow():
+    with mpmath.workdps(40):
+        centre, rim = (w**30 * mpmath.hankel1(30, w) for w in map(mpmath.mpc, (-21j, -23j)))
+        moved = abs(rim - centre)
+    assert float(moved) <= scaled_hankel(30, acb(-21j), arb(2)).distance <= 1.07 * float(moved)
+
+
 def test_no_claim_at_the_branch_point():
     assert not hankel(0, acb(arb(0.1, 0.2))).is_finite()
     assert not scaled_hankel(1, acb(1), arb(1)).ball().is_finite()

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from certres.balls.exact import precision
 from certres.errors import InputError
 from certres.geometry.shapes import Box
-from certres.green.kernel import green_function, green_gradient
+from certres.green.kernel import _line_green, green_function, green_gradient
 
 POINT = [0.5, -0.25, 0.75, 0.125, -1.0, 0.375]
 
@@ -75,6 +75,11 @@ def test_boxes_are_held_tightly(dimension, centre, half):
         assert all(whole.contains(value) for value in values)
         diameter = max(abs(complex(a - b)) for a in values for b in values)
         assert 2 * max(whole.real.rad(), whole.imag.rad()) < 1.6 * diameter
+
+
+def test_the_bound_on_the_line_is_attained_on_the_imaginary_axis():
+    moved = float(abs(truth([1], 0.5j) - truth([1], 1j)))
+    assert moved * (1 - 1e-12) <= _line_green(arb(1), acb(1j), arb(0.5)).distance <= moved * (1 + 1e-6)
 
 
 def test_a_box_across_the_cut_follows_its_centre():

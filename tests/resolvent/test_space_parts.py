@@ -10,7 +10,7 @@ from benchmarks.space_error import green, tilted_well
 from certres.balls.dense import BallArray
 from certres.geometry.shapes import Box
 from certres.problem import Problem
-from certres.resolvent.space_blocks import block_constant
+from certres.resolvent.space_blocks import _phi_distances, block_constant
 from certres.resolvent.space_cells import corner_values, strays
 from certres.resolvent.space_green import GreenTable
 from certres.resolvent.space_grid import Grid
@@ -59,6 +59,14 @@ def test_table_holds_g_and_its_movement_between_cells(dimension, sheet, re, im, 
         assert largest < table.errors[number] < (1.5 if abs(z) < 1 and not sheet else 8) * largest
 
 
+@pytest.mark.parametrize("dimension", [2, 3, 6])
+def test_the_trapezoidal_rule_just_exceeds_phi(dimension):
+    r = np.sqrt(np.arange(1, 2000)) / 16
+    truth = abs(np.log(r) if dimension == 2 else (r ** (2.0 - dimension) - 1) / (dimension - 2))
+    bounds = _phi_distances(dimension, 256, 2000)[1:]
+    assert (truth <= bounds).all() and (bounds[100:] <= 1.001 * truth[100:] + 1e-100).all()
+
+
 def ramp(x):
     return 3 * x[0] + 1j * x[1]
 
@@ -90,6 +98,14 @@ def test_strays_just_exceed_quadrature(formula, extent, function, slack):
         assert (truth <= bound + 1e-13).all() and bound.max() < slack * truth.max()
 
 
+def test_strays_cover_the_steepest_admitted_potential():
+    field = Problem("a*x1+100*x2", parameters={"a": (0, 200)}, side=2, dimension=2).field()
+    grid = Grid.covering(field, 1)
+    bounds = strays(field, grid, BallArray.from_balls(corner_values(field, grid)))
+    # The last cell is [0, 1]^2, where q(i) = 0 and 200 x1 + 100 x2 has the mean 150.
+    assert 150 <= bounds.mean_from_sample[-1] < 160
+
+
 def test_a_wide_box_that_overshoots_into_a_pole_is_halved():
     field = Problem("1/(1.02+x1*x2-x1*x2*x1*x2+r*r-r*r*r)", dimension=2, radius=1).field()
     grid = Grid.covering(field, 1)
@@ -101,9 +117,9 @@ def test_a_removable_singularity_on_the_lattice_gets_its_limit():
     assert abs(corner_values(field, Grid.covering(field, 1))[-1] - 1) < 1e-20
 
 
-@pytest.mark.parametrize("number", [0, 7])
-def test_flux_on_a_shell_covers_its_inner_edge(number):
+@pytest.mark.parametrize(("number", "width"), [(0, 1 / 32), (7, 1 / 32), (100, 1 / 8)])
+def test_flux_on_a_shell_covers_its_inner_edge(number, width):
     # For d = 3 and z = 4i the flux is (1 + 4r) exp(-4r) / (4 pi), which falls.
     table = GreenTable(Grid(3, 1, 2), Box(*map(Fraction, (0, 0, 4, 4))), 0)
-    truth = (1 + number / 8) * np.exp(-number / 8) / (4 * np.pi)
-    assert truth < table._flux(number, arb(1) / 32, arb(4)) < 1.03 * truth
+    truth = (1 + 4 * number * width) * np.exp(-4 * number * width) / (4 * np.pi)
+    assert truth < table._flux(number, arb(width), arb(4)) < 1.05 * truth
