@@ -11,8 +11,7 @@ from certres import work
 from certres.balls.dense import quiet
 from certres.balls.exact import decimal_exponent, round_up
 from certres.geometry.shapes import Disc
-from certres.spectral.reduction import Pencil
-from certres.spectral.winding import error_weights, spectral_radius
+from certres.spectral.pencil import Pencil
 
 # The share of the room for error that a disc may use. The rest is for the steps round it, and for other machines.
 _LOAD = 0.7
@@ -109,10 +108,10 @@ def _least_disc(pencil: Pencil, centre: complex, low: float, high: float) -> Gue
     with suppress(np.linalg.LinAlgError):
         while radius < high:
             magnitudes = abs(np.linalg.inv(values(pencil.coefficients, centre + radius * _CIRCLE)))
-            loads = spectral_radius(magnitudes @ pencil.error)
+            loads = pencil.loads(magnitudes)
             if loads.max() <= _LOAD:
                 width = radius * float(pencil.disc.radius)
-                weights = error_weights(pencil, magnitudes[np.argmax(loads)])
+                weights = pencil.weights(magnitudes[np.argmax(loads)])
                 total = sum(weights.values())
                 widths = {cause: width * weight / total for cause, weight in weights.items()}
                 return Guess(rounded(place(pencil, centre), width), widths)

@@ -1,4 +1,4 @@
-"""Counts of poles, and the findings that follow from them (proofs/spectral.md, Theorem 9)."""
+"""Counts of poles, and the findings that follow from them (proofs/spectral.md, Theorem 10)."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -17,8 +17,9 @@ from certres.spectral import basis, winding
 from certres.spectral.galerkin import Galerkin, Unproved
 from certres.spectral.mesh import Mesh
 from certres.spectral.models import Models
+from certres.spectral.pencil import Pencil
 from certres.spectral.potential import Potential
-from certres.spectral.reduction import Pencil, reduce
+from certres.spectral.reduction import reduce
 
 METHOD = "spectral"
 LOWEST_DEGREE = 4

@@ -23,9 +23,13 @@ class Function:
     """A function of one variable, from its Taylor polynomials on discs and its enclosures on real balls."""
 
     def __init__(
-        self, taylor: Callable[[acb, arb], tuple[acb_poly, arb] | None], enclose: Callable[[arb], acb]
+        self,
+        taylor: Callable[[acb, arb], tuple[acb_poly, arb] | None],
+        enclose: Callable[[arb], acb],
+        least_disc: float,
     ) -> None:
-        self._taylor = taylor
+        """No disc is asked for whose radius is under `least_disc` times the modulus of its centre."""
+        self._taylor, self._least_disc = taylor, least_disc
         self._series = lru_cache(maxsize=1 << 14)(self._find_series)
         self._range = lru_cache(maxsize=1 << 14)(lambda low, high: BallArray.from_balls(enclose(arb(low).union(high))))
 
@@ -43,7 +47,9 @@ class Function:
     def _by_series(self, argument: Models) -> Models:
         values = argument.values()
         # Discs on a coarse grid are shared by many cells.
-        radii = np.exp2(np.ceil(2 * np.log2(np.maximum(1.15 * values.rad, abs(values.mid) / 32) + 2.0**-60)) / 2)
+        radii = np.exp2(
+            np.ceil(2 * np.log2(np.maximum(1.15 * values.rad, abs(values.mid) * self._least_disc) + 2.0**-60)) / 2
+        )
         centres = np.round(values.mid * 8 / radii) * radii / 8
         scaled = (argument - argument.constant(BallArray(centres))) * argument.constant(BallArray(radii).reciprocal())
         usable = scaled.values().abs_upper() <= 1
@@ -78,6 +84,7 @@ def of_formula(formula: Formula) -> Function:
     return Function(
         lambda centre, radius: formula.taylor(ARGUMENT, centre, radius, _TERMS),
         lambda ball: formula.enclose(**{ARGUMENT: ball}),
+        least_disc=1 / 32,
     )
 
 
@@ -94,7 +101,7 @@ def of_profile(profile: Profile, uncertain: bool) -> Function:
         inner = acb_poly([(centre - segment.centre) / segment.half_width, radius / segment.half_width])
         return acb_poly(segment.poly)(inner), segment.error + (profile.deviation(span) if uncertain else 0)
 
-    return Function(taylor, profile.enclose)
+    return Function(taylor, profile.enclose, least_disc=1e-12)
 
 
 def _holds(segment: Segment, span: arb) -> bool:

@@ -10,6 +10,7 @@ from certres.spectral import assembly, quadrature
 from certres.spectral.basis import basis
 from certres.spectral.models import Models
 from certres.spectral.potential import Potential
+from certres.spectral.series import applied, inner_products
 
 
 class Unproved(Exception):
@@ -62,22 +63,15 @@ class Galerkin:
         return 1 / arb(2 * self.basis.degree + self.basis.dimension - 2)
 
     @quiet
-    def omitted(self, functions: BallArray, images: BallArray, residuals: BallArray) -> np.ndarray:
-        """Bounds, over s, of what the omitted modes see of f = p u + v, for polynomials u and v (Lemma 4).
+    def omitted(self, functions: BallArray, images: BallArray, sources: BallArray) -> np.ndarray:
+        """What the omitted modes see of f = p u + v, for polynomials u and v, as the moduli of Gram matrices.
 
-        The arguments hold the L^2 coordinates of u, of the projection of p u and of that of f, column by column.
+        The arguments are series with the L^2 coordinates of u and of the projections of p u and f. For a combination c
+        of their columns, the factor in Lemma 4 is at most s times the sum of sqrt(c* G c) over the matrices G.
         """
-        outside = quadratic_form(self.square, functions) - (images.conj() * images).sum(axis=0)
-        return above(lengths(residuals[self.basis.top]) + 2 * above(np.sqrt(outside.abs_upper())), 2)
-
-
-def quadratic_form(matrix: BallArray, columns: BallArray) -> BallArray:
-    return (columns.conj() * (matrix @ columns)).sum(axis=0)
-
-
-def lengths(columns: BallArray) -> np.ndarray:
-    sizes = columns.abs_upper()
-    return above(np.sqrt(above((sizes * sizes).sum(axis=0), len(sizes) + 1)))
+        top = sources[:, self.basis.top]
+        outside = inner_products(functions, applied(self.square, functions)) - inner_products(images, images)
+        return np.concatenate([inner_products(top, top).abs_upper(), 4 * outside.abs_upper()])
 
 
 def _majorant(models: Models) -> np.ndarray:

@@ -44,16 +44,17 @@ class Potential:
         self.axes = mesh.axes(field.shape, field.dimension)
         self._nominal = nominal
         self._function = cache(lambda node: functions.of_formula(Formula(node)))
-        formula = field.formula if isinstance(field.source, Profile) else field.source
+        exact = field.without_error()
+        formula = exact.formula
         self._source: Node | Function
         if formula is not None:
             node = rewriting.with_constant_exponents((formula.nominal() if nominal else formula).node)
             in_cube = field.shape == "cube"
             self._source = rewriting.in_coordinates(node, self.dimension) if in_cube else rewriting.in_directions(node)
         else:
-            assert isinstance(field.source, Profile)
+            assert isinstance(exact.source, Profile)
             with precision(80):
-                self._source = functions.of_profile(field.source, not nominal)
+                self._source = functions.of_profile(exact.source, not nominal)
 
     def radius(self) -> arb:
         size = ball(self.field.size)
@@ -74,7 +75,7 @@ class Potential:
             q = self._source(variables["r"], True)
         else:
             q = nodes.fold(self._source, lambda node, *args: self._step(node, args, variables))
-            q = q if self._nominal else q.widened(float_above(real_ball(self.field.error)))
+        q = q if self._nominal else q.widened(float_above(real_ball(self.field.error)))
         failed = ~np.isfinite(q.error + q.norm())
         if failed.any():
             q = q.where(~failed, self._enclosures(q, cells, failed))

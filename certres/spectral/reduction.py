@@ -1,10 +1,9 @@
 """From the operator to a small matrix polynomial with the same zeros, on one disc (proofs/spectral.md, Theorem 7).
 
-A series is an array whose first index is the power of t, where R z = centre + radius t and |t| <= 1. Remainders sit in
-the radius of the constant term: sums and products of series stay valid for each t on its own.
+Series are in t, where R z = centre + radius t and |t| <= 1.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,30 +15,14 @@ from certres.balls.dense_norms import eigenvalue_floor
 from certres.balls.exact import precision, real_ball
 from certres.geometry.shapes import Disc
 from certres.spectral.boundary import TERMS, Boundary, boundary
-from certres.spectral.galerkin import Galerkin, Unproved, lengths, quadratic_form
+from certres.spectral.galerkin import Galerkin, Unproved
+from certres.spectral.pencil import JointError, Pencil, spectral_radius
+from certres.spectral.series import applied, bound, inner_products, minus, real_part_above, times
 
 MOST_MODES = 200
 _FLOOR = 0.5
 # The lift is chosen for a disc this much wider, so that the series converge fast.
 _OVERSHOOT = 3
-
-
-@dataclass(frozen=True)
-class Pencil:
-    """The poles in the disc are the zeros of det S(t), with their multiplicities, for a holomorphic matrix S.
-
-    Entry by entry, S(t) is within the sum of `errors` of the polynomial with these coefficients, for |t| <= 1.
-    The errors are named as the causes in `Unproved`.
-    """
-
-    disc: Disc
-    sheet: int
-    coefficients: np.ndarray
-    errors: dict[str, np.ndarray]
-
-    @property
-    def error(self) -> np.ndarray:
-        return above(sum(self.errors.values()), len(self.errors))
 
 
 class Coercivity(NamedTuple):
@@ -67,7 +50,7 @@ def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
         solution = _guess_solution(galerkin, edge, energy, lift, columns)
         turn = _guess_turn(lift, solution[0])
         forcing, solution = BallArray(columns) @ turn, solution @ turn
-        errors = _response_errors(galerkin, edge, energy, lift, forcing, solution, coercivity)
+        errors, joint = _response_errors(galerkin, edge, energy, lift, forcing, solution, coercivity)
 
     def rows(series: BallArray) -> BallArray:
         return BallArray.block(
@@ -75,10 +58,13 @@ def reduce(galerkin: Galerkin, disc: Disc, sheet: int) -> Pencil:
         )
 
     numerator, denominator = rows(edge.numerator)[:, :, None], rows(edge.denominator)[:, :, None]
-    series = _minus(denominator * (BallArray(turn.T) @ turn), _times(numerator, forcing.T @ solution))
-    errors = {cause: above(_bound(numerator) * error) for cause, error in errors.items()}
-    errors["series"] = above(errors["series"] + _bound(series[TERMS:]) + series.rad[:TERMS].sum(axis=0), TERMS + 2)
-    return Pencil(disc, sheet, series.mid[:TERMS].astype(complex), errors)
+    series = minus(denominator * (BallArray(turn.T) @ turn), times(numerator, forcing.T @ solution))
+    size = bound(numerator)
+    errors = {cause: above(size * error) for cause, error in errors.items()}
+    cut = above(bound(series[TERMS:]) + series.rad[:TERMS].sum(axis=0), TERMS + 1)
+    errors["series"] = above(errors["series"] + cut)
+    joint = JointError(above(size[:, 0] * joint.left), joint.right, above(size * joint.rest + cut, 2))
+    return Pencil(disc, sheet, series.mid[:TERMS].astype(complex), errors, joint)
 
 
 def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.ndarray, Coercivity]:
@@ -86,20 +72,20 @@ def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.nda
     from scipy.linalg import eigh
 
     s = galerkin.smallness()
-    highest = float(_real_part_above(energy))
+    highest = float(real_part_above(energy))
     in_tail = 4 * s * s * (arb(galerkin.deepest) + max(0.0, highest))
     blur = 8 * s * s * galerkin.largest_doubt
     omitted = 1 - edge.beyond - in_tail - blur
-    coupling = s * (galerkin.coupling + arb(float(_bound(energy))) * galerkin.mass_coupling)
+    coupling = s * (galerkin.coupling + arb(float(bound(energy))) * galerkin.mass_coupling)
 
     def least(kept: arb) -> arb:
         return (kept + omitted) / 2 - (abs(kept - omitted) * abs(kept - omitted) / 4 + coupling * coupling).sqrt()
 
     if not least(arb(_FLOOR)) > _FLOOR / 8:
         raise Unproved("potential" if blur > in_tail else "modes")
-    diagonal = _on_harmonics(galerkin, _real_part_above(edge.tame))
+    diagonal = _on_harmonics(galerkin, real_part_above(edge.tame))
     floor = galerkin.floor_form - galerkin.mass_form * highest - np.diag(diagonal)
-    swing = _bound(energy[1:]) * galerkin.mass_form.mid + np.diag(_on_harmonics(galerkin, _bound(edge.tame[1:])))
+    swing = bound(energy[1:]) * galerkin.mass_form.mid + np.diag(_on_harmonics(galerkin, bound(edge.tame[1:])))
     if not floor.is_finite():
         raise Unproved("potential")
     work.check()
@@ -156,44 +142,45 @@ def _response_errors(
     forcing: BallArray,
     solution: np.ndarray,
     coercivity: Coercivity,
-) -> dict[str, np.ndarray]:
-    """Bounds whose sum is at least |U^T (T + V V^T)^-1 U - U^T X|, for the forcing U and the series X."""
-    basis, (terms, size, modes) = galerkin.basis, solution.shape
+) -> tuple[dict[str, np.ndarray], JointError]:
+    """Two bounds of U^T (T + V V^T)^-1 U - U^T X, for the forcing U and the series X. The first is a sum by cause."""
+    basis, s = galerkin.basis, galerkin.smallness()
     work.check()
     x = BallArray(solution)
     functions = basis.expand(x)
-
-    def flat(series: BallArray) -> BallArray:
-        return series[:terms].rearranged(lambda a: a.transpose(1, 0, 2).reshape(size, -1))
-
-    def summed(bounds: np.ndarray) -> np.ndarray:
-        return above(bounds.reshape(-1, modes).sum(axis=0), terms + 2)
-
-    images = galerkin.potential @ flat(functions)
-    sources = _minus(
-        images.rearranged(lambda a: a.reshape(size, terms, modes).transpose(1, 0, 2)),
-        _times(energy[:, None, None], functions),
-    )
+    images = applied(galerkin.potential, functions)
+    sources = minus(images, times(energy[:, None, None], functions))
     work.check()
-    interior = _minus(_minus(forcing[None], x + lift @ (lift.T @ x)), basis.test(sources))
-    residual = _bound(interior)
+    interior = minus(minus(forcing[None], x + lift @ (lift.T @ x)), basis.test(sources))
+    residual = bound(interior)
     rows = basis.harmonic
-    residual[rows] = _bound(_minus(interior[:, rows], _times(-edge.tame[:, basis.momenta[rows], None], x[:, rows])))
+    residual[rows] = bound(minus(interior[:, rows], times(-edge.tame[:, basis.momenta[rows], None], x[:, rows])))
+    first_order = above(bound(x).T @ residual, len(residual))
     work.check()
-    s = galerkin.smallness()
-    late = [lengths(sources[power, basis.top]) for power in (terms, terms + 1)]
-    omitted = summed(np.concatenate([galerkin.omitted(flat(functions), images, flat(sources)), *late]))
-    doubt = summed(above(np.sqrt(quadratic_form(galerkin.doubt, flat(functions)).abs_upper())))
-
-    # The square of a sum of three vectors is split in two steps, which keeps the causes apart and loses nothing.
+    grams = (
+        above(residual.T @ residual, len(residual))[None],
+        galerkin.omitted(functions, images, sources),
+        inner_products(functions, applied(galerkin.doubt, functions)).abs_upper(),
+    )
     blur = float_above((galerkin.doubt_norm + 4 * s * s * galerkin.largest_doubt).sqrt() * coercivity.anywhere)
-    series, rough = above(coercivity.anywhere * lengths(BallArray(residual))), above(blur * doubt)
-    tail = above(float_above(s * coercivity.omitted) * omitted)
-    return {
-        "series": above(_bound(x).T @ residual + _cross(series, tail), size + 2),
+    weights = coercivity.anywhere, float_above(s * coercivity.omitted), blur
+
+    def measured(squares: Callable[[np.ndarray], np.ndarray]) -> list[np.ndarray]:
+        """The three terms of epsilon, d, and the root of epsilon^2 + d^2, from one size for each Gram matrix."""
+        norms = [above(np.sqrt(squares(stack)).sum(axis=0), len(stack) + 1) for stack in grams]
+        terms = [above(weight * norm) for weight, norm in zip(weights, norms, strict=True)]
+        epsilon, d = above(sum(terms), 2), norms[2]
+        return [*terms, d, above(np.sqrt(above(epsilon * epsilon + d * d, 2)))]
+
+    series, tail, rough, doubt, scales = measured(lambda stack: np.diagonal(stack, axis1=1, axis2=2))
+    kappa = measured(lambda stack: spectral_radius(above(above(stack / scales) / scales[:, None])))[-1]
+    # The square of a sum of three vectors is split in two steps, which keeps the causes apart and loses nothing.
+    errors = {
+        "series": above(first_order + _cross(series, tail)),
         "modes": above(np.outer(tail, tail)),
         "potential": above(np.outer(doubt, doubt) + _cross(rough, above(series + tail)), 2),
     }
+    return errors, JointError(above(kappa * scales), above(kappa * scales), first_order)
 
 
 def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -205,29 +192,3 @@ def _on_harmonics(galerkin: Galerkin, by_momentum: np.ndarray) -> np.ndarray:
     """Spread the last index, l, over the harmonic basis functions, with zeros for the others."""
     basis = galerkin.basis
     return np.where(basis.momenta == basis.degrees, by_momentum[..., basis.momenta], 0)
-
-
-def _bound(series: BallArray) -> np.ndarray:
-    return above(series.abs_upper().sum(axis=0), series.shape[0])
-
-
-def _real_part_above(series: BallArray) -> np.ndarray:
-    return np.nextafter(series.mid[0].real + above(series.rad[0] + _bound(series[1:])), np.inf)
-
-
-def _padded(series: BallArray, before: int, after: int) -> BallArray:
-    return series.rearranged(lambda a: np.pad(a, [(before, after), *[(0, 0)] * (a.ndim - 1)]))
-
-
-def _minus(a: BallArray, b: BallArray) -> BallArray:
-    terms = max(a.shape[0], b.shape[0])
-    return _padded(a, 0, terms - a.shape[0]) - _padded(b, 0, terms - b.shape[0])
-
-
-def _times(factors: BallArray, series: BallArray) -> BallArray:
-    """The product of a series [power, row or 1, 1] and a series [power, row, column]."""
-    count, terms = factors.shape[0], series.shape[0]
-    shifts = np.arange(count + terms - 1)[:, None] - np.arange(terms)
-    padded = _padded(factors[:, :, 0], 0, terms)
-    toeplitz = padded[shifts].rearranged(lambda a: a.transpose(2, 0, 1))
-    return (toeplitz @ series.rearranged(lambda a: a.swapaxes(0, 1))).rearranged(lambda a: a.swapaxes(0, 1))

@@ -54,7 +54,7 @@ def _factor(node: Node, *args: _Factored) -> _Factored:
     if node.op == "ipow":
         return first * node.value, nodes.rebuild(node, a)
     if node.op == "pow" and b is nodes.HALF and first % 2 == 0:
-        return first // 2, nodes.sqrt(a)
+        return first // 2, nodes.rebuild(node, a, b)
     if node.op == "sign":
         return 0, nodes.rebuild(node, a)
     shared = min(first, last) if node.op in ("add", "sub", "min", "max", "abs", "real", "conj") else 0

@@ -1,4 +1,4 @@
-"""The number of poles inside a box or a circle, from a pencil (proofs/spectral.md, Theorem 8)."""
+"""The number of poles inside a box or a circle, from a pencil (proofs/spectral.md, Theorem 9)."""
 
 from fractions import Fraction
 from math import comb
@@ -12,7 +12,7 @@ from certres.balls.exact import complex_ball, precision, real_ball
 from certres.geometry.shapes import Box, Disc
 from certres.spectral.galerkin import Unproved
 from certres.spectral.models import powers
-from certres.spectral.reduction import Pencil
+from certres.spectral.pencil import Pencil
 
 _CIRCLE_SIDES = 16
 _INVERSE_TERMS = 7
@@ -35,7 +35,7 @@ def count(pencil: Pencil, shape: Box | Disc) -> int:
     while len(waiting) < _CIRCLE_SIDES:
         waiting = _halved(waiting)
     done, turns, errors = waiting[:0], np.zeros(0), np.zeros(0)
-    batch = max(1, _BATCH_ENTRIES // pencil.error.size)
+    batch = max(1, _BATCH_ENTRIES // pencil.coefficients[0].size)
     while len(waiting):
         if len(done) + len(waiting) > _MOST_STEPS or waiting[:, 2].real.max() > _MOST_HALVINGS:
             raise Unproved("series")
@@ -88,7 +88,7 @@ def _steps(pencil: Pencil, steps: np.ndarray, slack: float) -> tuple[np.ndarray,
     inverse = _inverse_series(pencil, local.mid)
     magnitude, sizes = above(modulus_above(inverse).sum(axis=1), _INVERSE_TERMS), local.abs_upper()
     residual = _residual(inverse, magnitude, local, sizes)
-    regular = spectral_radius(above(residual + magnitude @ pencil.error, size + 1)) < 1
+    regular = pencil.loads(magnitude, residual) < 1
 
     # The integral of tr(Y F') between the ends, term by term.
     flipped = inverse.swapaxes(2, 3).reshape(len(steps), _INVERSE_TERMS, -1)
@@ -122,10 +122,10 @@ def _inverse_series(pencil: Pencil, local: np.ndarray) -> np.ndarray:
         series = [np.linalg.inv(local[:, 0])]
     except np.linalg.LinAlgError:
         raise Unproved("series") from None
-    loads = spectral_radius(abs(series[0]) @ pencil.error)
+    loads = pencil.loads(abs(series[0]))
     if not (loads < _MOST_LOAD).all():
         worst = np.argmax(loads)
-        weights = error_weights(pencil, abs(series[0][worst]))
+        weights = pencil.weights(abs(series[0][worst]))
         raise Unproved(max(weights, key=weights.__getitem__), float(loads[worst]))
     for power in range(1, _INVERSE_TERMS):
         later = local[:, power:0:-1].reshape(len(local), -1, local.shape[-1])
@@ -148,18 +148,3 @@ def _residual(inverse: np.ndarray, magnitude: np.ndarray, local: BallArray, size
 
 def _frobenius(matrices: np.ndarray) -> np.ndarray:
     return above(np.sqrt(above((matrices * matrices).sum(axis=(1, 2)), matrices[0].size + 1)))
-
-
-def error_weights(pencil: Pencil, magnitude: np.ndarray) -> dict[str, float]:
-    """Roughly how much each of the errors weighs beside an inverse with these moduli."""
-    return {cause: float((magnitude.T * error).sum()) for cause, error in pencil.errors.items()}
-
-
-@quiet
-def spectral_radius(matrices: np.ndarray) -> np.ndarray:
-    """Upper bounds for a stack of non-negative matrices, by the inequality of Collatz and Wielandt."""
-    vectors = np.ones((*matrices.shape[:-1], 1))
-    for _ in range(6):
-        vectors = matrices @ vectors
-        vectors = vectors / vectors.max(axis=-2, keepdims=True) + 1e-30
-    return above((above(matrices @ vectors, matrices.shape[-1]) / vectors).max(axis=(-2, -1)))

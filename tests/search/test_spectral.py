@@ -158,3 +158,14 @@ def test_progress_is_reported():
 def test_problems_that_the_method_cannot_take_are_refused(potential, keywords, words):
     with pytest.raises(InputError, match=words):
         spectral(potential, (1, 2), (1, 2), **keywords)
+
+
+def test_what_the_uncertainty_allows_is_cleared_and_the_rest_is_explained():
+    certificate = spectral("-10", (0, 1.6), (2.2, 3.6), error="1.5")
+    assert reasons(certificate) == {"uncertain-input"}
+    free = [box.box for box in certificate.boxes if box.status == "certified-free"]
+    assert free and verify(certificate)
+    for shift in ((0, "1.5"), (0, "-1.5"), ("1.5", 0), ("-1.5", 0)):
+        well = Layered(2, [1], [(Fraction(shift[0]) - 10, Fraction(shift[1]))])
+        z = mp.findroot(lambda z, well=well: well.jost(0, z), 2.6j)
+        assert not any(box.holds(Fraction(float(z.real)), Fraction(float(z.imag))) for box in free)

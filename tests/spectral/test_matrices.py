@@ -92,7 +92,8 @@ def test_what_omitted_modes_see_is_bounded_closely(expression, q, least):
     kept = larger.degrees <= degree
     seen = (truth.change.T @ truth.multiplication)[np.ix_(~kept, kept)]
     unit = BallArray.identity(kept.sum())
-    bounds = float(made.smallness()) * made.omitted(unit, made.potential, made.potential)
+    grams = made.omitted(unit[None], made.potential[None], made.potential[None])
+    bounds = float(made.smallness()) * np.sqrt(np.diagonal(grams, axis1=1, axis2=2)).sum(axis=0)
     assert least < (np.linalg.norm(seen, axis=0) / bounds).max() <= 1
     coupling = np.linalg.norm(seen @ change_of_basis(2, degree), 2)
     assert least / 2 < coupling / (float(made.smallness()) * made.coupling) <= 1

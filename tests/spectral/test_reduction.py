@@ -34,14 +34,17 @@ class Reduced:
         return operator.at(self.disc.point + float(self.disc.radius) * t) + lift @ lift.T
 
     def worst_ratio(self, q):
-        """The largest entry of |S - F| over its bound."""
+        """The largest entry of |S - F| over its bound. `joint_ratio` becomes the norm of its joint form."""
         operator, forcing = beyn.Operator(q, 2, FINE), self.embedding @ self.forcing.mid
         turn = np.linalg.pinv(self.lift) @ self.forcing.mid
-        worst = 0
+        worst = self.joint_ratio = 0
         for t in RIM:
             exact = turn.T @ turn - forcing.T @ np.linalg.solve(self.lifted(operator, t), forcing)
             polynomial = sum(c * t**k for k, c in enumerate(self.pencil.coefficients))
             worst = max(worst, (abs(exact - polynomial) / self.pencil.error).max())
+            left, right, rest = self.pencil.joint
+            excess = np.maximum(abs(exact - polynomial) - rest, 0) * np.exp(1j * np.angle(exact - polynomial))
+            self.joint_ratio = max(self.joint_ratio, np.linalg.norm(excess / np.outer(left, right), 2))
         return worst
 
 
@@ -56,6 +59,7 @@ def test_pencil_holds_the_exact_matrix(monkeypatch):
     reduced = Reduced(monkeypatch, galerkin(TILTED, 12), 2 + 0.5j, 0.01)
     assert reduced.pencil.errors["modes"].max() > 100 * reduced.pencil.errors["series"].max()
     assert 0.2 < reduced.worst_ratio(tilted) <= 1
+    assert 0.2 < reduced.joint_ratio <= 1
 
 
 def test_a_short_series_is_paid_for(monkeypatch):
@@ -67,9 +71,10 @@ def test_a_short_series_is_paid_for(monkeypatch):
 
 
 def test_doubt_covers_the_admitted_potentials(monkeypatch):
-    reduced = Reduced(monkeypatch, galerkin("-12-x1", 12, error="0.01"), 2j, 0.001)
-    assert 0.9 < reduced.worst_ratio(lambda x, y: -12.01 - x) <= 1
-    assert reduced.worst_ratio(lambda x, y: -12 - x + 0.01j * np.cos(3 * y)) <= 1
+    reduced = Reduced(monkeypatch, galerkin("-22-x1", 16, error="0.01"), 2j, 0.001)
+    assert 0.9 < reduced.worst_ratio(lambda x, y: -22.01 - x) <= 1
+    assert 0.8 < reduced.joint_ratio <= 1 < len(reduced.pencil.error)
+    assert reduced.worst_ratio(lambda x, y: -22 - x + 0.01j * np.cos(3 * y)) <= 1
 
 
 def test_lifted_form_is_coercive(monkeypatch):

@@ -9,7 +9,7 @@ from certres.geometry.shapes import Box, Disc
 from certres.spectral import winding
 from certres.spectral.boundary import TERMS
 from certres.spectral.galerkin import Unproved
-from certres.spectral.reduction import Pencil
+from certres.spectral.pencil import JointError, Pencil, spectral_radius
 
 UNIT = Disc(Fraction(0), Fraction(0), Fraction(1))
 HALF = Fraction(1, 2)
@@ -21,7 +21,9 @@ def pencil(zeros, error=0.0, mixed=True):
     coefficients = np.zeros((TERMS, size, size), dtype=complex)
     coefficients[0], coefficients[1] = np.eye(size, k=1) / 4 - np.diag(zeros), np.eye(size)
     left, right = np.linalg.qr(random.standard_normal((2, size, size)))[0] if mixed else [np.eye(size)] * 2
-    return Pencil(UNIT, 0, left @ coefficients @ right, {"modes": np.full((size, size), error)})
+    scales = np.full(size, error**0.5 + 1e-20)
+    joint = JointError(scales, scales, np.zeros((size, size)))
+    return Pencil(UNIT, 0, left @ coefficients @ right, {"modes": np.full((size, size), error)}, joint)
 
 
 places = st.builds(complex, *[st.integers(-9, 9).map(lambda k: k / 10 + 0.013)] * 2)
@@ -65,5 +67,16 @@ def test_steps_enclose_the_change_of_argument():
 
 def test_spectral_radius_is_bounded_closely():
     matrices = np.random.default_rng(3).random((5, 6, 6))
-    ratios = abs(np.linalg.eigvals(matrices)).max(axis=1) / winding.spectral_radius(matrices)
+    ratios = abs(np.linalg.eigvals(matrices)).max(axis=1) / spectral_radius(matrices)
     assert ((ratios > 0.99) & (ratios <= 1)).all()
+
+
+def test_loads_are_sharp_for_both_kinds_of_error():
+    inverse, residual = np.diag([3.0, 1.0, 2.0]), np.eye(3) / 10
+    scales, zero = np.array([0.1, 0.4, 0.2]), np.zeros((3, 3))
+    for entries, joint, worst in (
+        (np.outer(scales, scales), JointError(scales, scales, np.eye(3) / 100), np.diag(scales**2 + 0.01)),
+        (np.outer(scales, scales), JointError(scales, 10 * scales, zero), np.outer(scales, scales)),
+    ):
+        (load,) = Pencil(UNIT, 0, zero[None], {"modes": entries}, joint).loads(inverse[None], residual[None])
+        assert 0.9 * load < abs(np.linalg.eigvals(residual + inverse @ worst)).max() <= load

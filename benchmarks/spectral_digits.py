@@ -1,0 +1,44 @@
+"""The radius that the spectral method proves round one pole, against the degree: python -m benchmarks.spectral_digits
+
+A time is the CPU time for the matrices of that degree and the proof of one disc.
+"""
+
+import importlib
+import time
+
+from certres.problem import Problem
+from certres.search import spectral_zeros as guesses
+from certres.search.spectral_mesh import MeshSearch
+from certres.spectral.basis import size
+from certres.spectral.counts import Count, Level, Patch, Prover
+from certres.spectral.potential import Potential
+
+# A name, the potential, its support, a point near the pole, the patch's radius, and the degrees.
+CASES = [
+    ("tilted well", 2, "-38*(1-r^2)^2*(1+x1/2+x1*x2/3)", {"radius": 1}, 1.7965 - 0.4069j, 0.005, (12, 16, 22, 28)),
+    ("tilted well", 3, "-26*(1-r^2)^2*(1+x1/2+x2*x3/3)", {"radius": 1}, 1.1393 - 0.3476j, 0.02, (10, 12, 14, 17)),
+    ("kink", 2, "-20*abs(x1)-5", {"radius": 1}, 2.4054 - 0.4078j, 0.02, (12, 22, 36)),
+    ("square well", 2, "-10", {"side": 2}, 1.2223 - 0.2563j, 0.1, (16, 28, 48)),
+    ("cubic well", 3, "-3", {"side": 2}, 0.74j, 0.2, (10, 14, 17)),
+]
+
+
+def main() -> None:
+    importlib.import_module("scipy.linalg")
+    print("| potential | d | degree | unknowns | radius | seconds |\n| --- | --- | --- | --- | --- | --- |")
+    for name, dimension, formula, support, near, reach, degrees in CASES:
+        field = Problem(formula, dimension=dimension, **support).field()
+        prover = Prover(field, [MeshSearch(Potential(field)).refined(1e-11, 4000)])
+        prover.models(0)
+        for degree in degrees:
+            start = time.process_time()
+            patch = Patch(Level(degree, 0), guesses.rounded(near, reach), 0)
+            pencil = prover.pencil(patch)
+            found = [guess.disc for guess in guesses.discs(pencil, guesses.zeros(pencil))[0]]
+            radius = next((f"{float(disc.radius):.0e}" for disc in found if prover.count(Count(patch, disc))), "none")
+            seconds = time.process_time() - start
+            print(f"| {name} | {dimension} | {degree} | {size(dimension, degree):,} | {radius} | {seconds:.1f} |")
+
+
+if __name__ == "__main__":
+    main()
