@@ -28,6 +28,8 @@ ON_AXIS = box(0, 0, "-0.51", "-0.49")
         ("-1", 2, enclosure(0, "-0.5"), "resonance"),
         ("i", 2, enclosure(1, "0.5", sheet=1), "resonance"),
         ("i", 2, enclosure(1, 0), None),
+        ("i", 2, enclosure(1, "0.1", "0.1"), None),
+        ("i", 2, enclosure(1, "-0.1", "0.1"), None),
         ("i", 2, enclosure(1, 0, sheet=1), "resonance"),
         ("i", 2, enclosure(-1, "-0.01", "0.1", sheet=1), None),
         ("i", 2, enclosure(-1, "-0.01", "0.1"), "resonance"),

@@ -83,6 +83,11 @@ def test_csv_rounds_outward(tmp_path):
     assert (row["width_low"], row["width_high"], row["kind"]) == ("4.877", "4.878", "resonance")
 
 
+def test_the_energy_of_a_disc_across_an_axis_reaches_the_value_on_it():
+    (row,) = csv.DictReader(io.StringIO(certificate(problem("i"), enclosure(0, "-0.5", "0.1")).to_csv()))
+    assert (row["energy_low"], row["energy_high"]) == ("-0.36", "-0.15")
+
+
 @settings(max_examples=200)
 @given(st.fractions(-99, 99), st.fractions(-1, 1), st.integers(0, 20), st.integers(1, 20), st.integers(0, 99))
 def test_a_rounded_disc_contains_the_certified_one(re, im, scale, digits, radius):

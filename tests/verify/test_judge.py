@@ -168,6 +168,12 @@ def test_evidence_that_repeats_an_enclosure_cannot_double_a_count():
     assert outcome(claim, doubled) == "false"
 
 
+def test_overlapping_enclosures_of_two_methods_cannot_double_a_count():
+    findings = cleared(POSED, enclosure(1, "-0.5", "0.01"), enclosure("1.01", "-0.5", "0.01", method="resolvent"))
+    both = Pole(enclosure(1, "-0.5", "0.1").disc, 2, "determinant")
+    assert outcome(opened(assemble(POSED, findings), poles=(both,)), findings) == "unproved"
+
+
 def test_clearings_say_nothing_of_channels_that_were_not_chosen():
     posed = problem(dimension=3, angular_momenta=[0])
     findings = cleared(posed, enclosure(1, "-0.5", angular_momentum=0))
