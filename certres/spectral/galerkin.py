@@ -44,7 +44,7 @@ class Galerkin:
         self.square, self.doubt, real, *imaginary = assembly.matrices(self.basis, source.field.shape, weights)
         self.potential = real + imaginary[0] * 1j if imaginary else real
         self.deepest = max(0.0, -float(p.ends()[0].min()))
-        self.largest_doubt = float(models.error.max())
+        self.height, self.largest_doubt = float(p.norm().max()), float(models.error.max())
 
         work.check()
         unit = BallArray.identity(len(self.basis.labels))

@@ -82,7 +82,8 @@ def _lift(galerkin: Galerkin, edge: Boundary, energy: BallArray) -> tuple[np.nda
         return (kept + omitted) / 2 - (abs(kept - omitted) * abs(kept - omitted) / 4 + coupling * coupling).sqrt()
 
     if not least(arb(_FLOOR)) > _FLOOR / 8:
-        raise Unproved("potential" if blur > in_tail else "modes")
+        # At a jump no mesh lowers the largest error, but a higher degree makes it harmless.
+        raise Unproved("potential" if galerkin.largest_doubt > 2 * galerkin.height + 1 else "modes")
     diagonal = _on_harmonics(galerkin, real_part_above(edge.tame))
     floor = galerkin.floor_form - galerkin.mass_form * highest - np.diag(diagonal)
     swing = bound(energy[1:]) * galerkin.mass_form.mid + np.diag(_on_harmonics(galerkin, bound(edge.tame[1:])))

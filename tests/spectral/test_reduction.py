@@ -84,6 +84,14 @@ def test_lifted_form_is_coercive(monkeypatch):
     assert 0.7 * least < reduced.coercivity.anywhere**-2 <= least
 
 
+def test_a_jump_asks_for_a_higher_degree_and_a_vague_potential_does_not():
+    disc = Disc(Fraction(0), Fraction(4), Fraction(1, 10))
+    with pytest.raises(Unproved, match="modes"):
+        reduction.reduce(galerkin("90*heaviside(x1-0.2)", 6, most_cells=60), disc, 0)
+    with pytest.raises(Unproved, match="potential"):
+        reduction.reduce(galerkin("x1", 6, error="90"), disc, 0)
+
+
 def test_a_degree_too_low_for_the_well_proves_nothing():
     with pytest.raises(Unproved, match="modes"):
         reduction.reduce(galerkin("-200-x1", 8), Disc(Fraction(1), Fraction(1), Fraction(1, 10)), 0)
