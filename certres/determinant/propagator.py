@@ -10,7 +10,7 @@ from certres import work
 from certres.balls.exact import log2_size
 from certres.balls.taylor import TaylorModel
 from certres.determinant.energies import Energies, OutOfReach
-from certres.determinant.steps import Matrix, constant_step, jump, series_step, stiffness
+from certres.determinant.steps import Block, Matrix, block_stiffness, constant_step, jump, series_step, stiffness
 from certres.potentials.segments import Segment
 
 _MOST_STEPS = 10**6
@@ -38,7 +38,7 @@ def product(matrices: Iterable[Matrix], bits: int) -> Matrix:
         while stack and stack[-1][0] == level:
             matrix, level = multiply(matrix, stack.pop()[1], bits), level + 1
         stack.append((level, matrix))
-    total = stack.pop()[1] if stack else jump(arb(0))
+    total = stack.pop()[1] if stack else jump([[arb(0)]])
     while stack:
         total = multiply(total, stack.pop()[1], bits)
     return total
@@ -70,13 +70,21 @@ def subdivided(segment: Segment, stiffness: arb, phase: float, bits: int) -> Ite
 
 def _factors(part: Segment | Jump, energies: Energies) -> Iterator[Matrix]:
     if isinstance(part, Jump):
-        yield jump(part.strength)
+        yield jump([[part.strength]])
     elif len(part.poly) <= 1 and part.error.is_zero():
         yield constant_step(2 * part.half_width, part.poly[0], energies)
     else:
         bits = energies.bits
         for piece in subdivided(part, stiffness(part, energies), _phase(bits), segment_bits(bits)):
-            yield from series_step(piece, energies)
+            yield from series_step([[piece]], energies)
+
+
+def block_factors(block: Block, energies: Energies) -> Iterator[Matrix]:
+    """Matrices whose `product` takes (u, u') across an interval of a matrix potential."""
+    bits, whole = energies.bits, block_stiffness(block, energies)
+    rows = [zip(*(subdivided(q, whole, _phase(bits), segment_bits(bits)) for q in row), strict=True) for row in block]
+    for piece in zip(*rows, strict=True):
+        yield from series_step(list(map(list, piece)), energies)
 
 
 def segment_bits(bits: int) -> int:

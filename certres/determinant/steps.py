@@ -1,24 +1,29 @@
 """Transfer matrices of single steps of u'' = (q - z^2) u, as models in the energy (proofs/propagator.md)."""
 
 import math
+from functools import reduce
+from typing import TypeVar
 
 from flint import acb, acb_poly, arb, arb_poly
 
 from certres.balls.exact import log2_size, precision
 from certres.balls.taylor import TaylorModel, moduli, polynomial
 from certres.determinant.energies import Energies, OutOfReach, working_bits
-from certres.determinant.series import solve
+from certres.determinant.series import Series, solve
 from certres.potentials.segments import Segment
 
 Matrix = list[list[TaylorModel]]
+Block = list[list[Segment]]  # the entries of a matrix potential on one interval
+Entry = TypeVar("Entry")
 _MOST_TERMS = 20_000
 _FIXED_GUARD_BITS = 36
 
 
-def jump(strength: arb | acb) -> Matrix:
-    """Across a delta spike, u' jumps by strength times u."""
-    one, zero = TaylorModel.constant(1), TaylorModel.constant(0)
-    return [[one, zero], [TaylorModel.constant(strength), one]]
+def jump(strengths: list[list[arb | acb]]) -> Matrix:
+    """Across a delta spike, u' jumps by the matrix of strengths times u."""
+    indices = range(len(strengths))
+    one, zero = ([[TaylorModel.constant(value * (i == j)) for j in indices] for i in indices] for value in (1, 0))
+    return _joined(one, zero, [list(map(TaylorModel.constant, row)) for row in strengths], one)
 
 
 def constant_step(width: arb, value: arb | acb, energies: Energies) -> Matrix:
@@ -73,40 +78,95 @@ def stiffness(segment: Segment, energies: Energies) -> arb:
     return (size * segment.half_width * segment.half_width).upper()
 
 
-def series_step(segment: Segment, energies: Energies) -> tuple[Matrix, Matrix]:
-    """The transfer matrices from the segment's left end to its centre, and on to its right end (Theorem P2)."""
-    half_width = segment.half_width
-    (a, b), (c, d), right_values, right_slopes = _solutions_at_ends(segment, energies)
-    inward = [[d, b * -half_width], [c * (-1 / half_width), a]]
-    (a, b), (c, d) = right_values, right_slopes
-    return inward, [[a, b * half_width], [c * (1 / half_width), d]]
+def block_stiffness(block: Block, energies: Energies) -> arb:
+    """An upper bound of half_width^2 times every row sum and column sum of the moduli of q - z^2."""
+    square = block[0][0].half_width * block[0][0].half_width
+    sizes = [
+        [
+            stiffness(entry, energies) if i == j else sum(moduli(entry.poly), entry.error) * square
+            for j, entry in enumerate(row)
+        ]
+        for i, row in enumerate(block)
+    ]
+    return reduce(arb.max, (sum(line, arb(0)) for line in (*sizes, *transposed(sizes)))).upper()
 
 
-def _solutions_at_ends(segment: Segment, energies: Energies) -> Matrix:
-    """Rows: values and t-slopes at t = -1, then at t = 1. Columns: the two basic solutions."""
-    square = segment.half_width * segment.half_width
-    growth = stiffness(segment, energies).sqrt().cosh()
-    if not growth.is_finite():
-        raise OutOfReach("the potential could not be bounded")
-    log2_growth = math.ceil(log2_size(growth))
-    goal = energies.bits + log2_growth + max(0, -math.floor(log2_size(segment.half_width)))
-    point = goal + log2_growth + _FIXED_GUARD_BITS
+def series_step(block: Block, energies: Energies) -> tuple[Matrix, Matrix]:
+    """The transfer matrices from the block's left end to its centre, and on to its right end (Theorems P2, P4)."""
+    half_width = block[0][0].half_width
+    scaled = _Scaled(block, energies)
+    series = scaled.solve(scaled.entries)
+    (a, b), (c, d) = scaled.at_end(series, 1)
+    outward = _joined(a, _times(b, half_width), _times(c, 1 / half_width), d)
+    if (flipped := transposed(scaled.entries)) != scaled.entries:
+        series = scaled.solve(flipped)
+    (a, b), (c, d) = (map(transposed, pair) for pair in scaled.at_end(series, 0))
+    return _joined(d, _times(b, -half_width), _times(c, -1 / half_width), a), outward
 
-    terms = ((segment.poly - polynomial([energies.centre])) * square).coeffs()
-    (rho,), drift = _fixed([square * energies.radius], point)
-    real, real_drift = _fixed([term.real for term in terms], point)
-    imaginary, imaginary_drift = _fixed([term.imag for term in terms if isinstance(term, acb)], point)
-    drift += real_drift + imaginary_drift + square * segment.error
-    # A complex equation is a real system for its two parts.
-    coupling = [[real, [-term for term in imaginary]], [imaginary, real]] if any(imaginary) else [[real]]
-    series = solve(coupling, rho, point, 1, 1 << (point - goal))
-    error = ((series.residual + drift * series.size) * growth).upper()
 
-    def model(parts: list[list[list[arb]]], start: int) -> TaylorModel:
-        poly = arb_poly(parts[0][start]) if len(parts) == 1 else acb_poly(list(map(acb, *(p[start] for p in parts))))
-        return TaylorModel(poly, error).trimmed(energies.bits)
+def transposed(rows: list[list[Entry]]) -> list[list[Entry]]:
+    return [list(column) for column in zip(*rows, strict=True)]
 
-    return [[model(parts, start) for start in (0, 1)] for end in series.ends for parts in end]
+
+def _times(matrix: Matrix, factor: arb) -> Matrix:
+    return [[entry * factor for entry in row] for row in matrix]
+
+
+def _joined(
+    a: list[list[Entry]], b: list[list[Entry]], c: list[list[Entry]], d: list[list[Entry]]
+) -> list[list[Entry]]:
+    return [left + right for left, right in zip(a + c, b + d, strict=True)]
+
+
+class _Scaled:
+    """A block's equation in t, in fixed point. Each of `entries` is the real and the imaginary part of a polynomial."""
+
+    def __init__(self, block: Block, energies: Energies) -> None:
+        half_width = block[0][0].half_width
+        square = half_width * half_width
+        self._size, self._bits = len(block), energies.bits
+        self._growth = block_stiffness(block, energies).sqrt().cosh()
+        if not self._growth.is_finite():
+            raise OutOfReach("the potential could not be bounded")
+        log2_growth = math.ceil(log2_size(self._growth))
+        self._goal = energies.bits + log2_growth + max(0, -math.floor(log2_size(half_width)))
+        self._point = self._goal + log2_growth + _FIXED_GUARD_BITS
+        (self._rho,), self._drift = _fixed([square * energies.radius], self._point)
+        self.entries: list[list[tuple[list[int], list[int]]]] = [[] for _ in block]
+        for i, row in enumerate(block):
+            for j, entry in enumerate(row):
+                terms = ((entry.poly - polynomial([energies.centre]) if i == j else entry.poly) * square).coeffs()
+                real, real_drift = _fixed([term.real for term in terms], self._point)
+                imaginary, imaginary_drift = _fixed([t.imag for t in terms if isinstance(t, acb)], self._point)
+                self._drift += real_drift + imaginary_drift + square * entry.error
+                self.entries[i].append((real, imaginary))
+
+    def solve(self, entries: list[list[tuple[list[int], list[int]]]]) -> Series:
+        coupling = [[real for real, _ in row] for row in entries]
+        if any(any(imaginary) for row in entries for _, imaginary in row):
+            # A complex equation is a real system for its two parts.
+            lower = [[imaginary for _, imaginary in row] for row in entries]
+            coupling = _joined(
+                coupling, [[[-term for term in entry] for entry in row] for row in lower], lower, coupling
+            )
+        return solve(coupling, self._rho, self._point, self._size, 1 << (self._point - self._goal))
+
+    def at_end(self, series: Series, end: int) -> list[list[Matrix]]:
+        """Rows: values and t-slopes at t = -1 (end 0) or 1. Columns: the starts (u, u_t) = (I, 0) and (0, I)."""
+        error, size = ((series.residual + self._drift * series.size) * self._growth).upper(), self._size
+
+        def model(parts: list[list[list[arb]]], component: int, start: int) -> TaylorModel:
+            real = parts[component][start]
+            if len(parts) == size:
+                return TaylorModel(arb_poly(real), error).trimmed(self._bits)
+            return TaylorModel(acb_poly(list(map(acb, real, parts[size + component][start]))), error).trimmed(
+                self._bits
+            )
+
+        return [
+            [[[model(parts, i, first + j) for j in range(size)] for i in range(size)] for first in (0, size)]
+            for parts in series.ends[end]
+        ]
 
 
 def _fixed(values: list[arb], point: int) -> tuple[list[int], arb]:
