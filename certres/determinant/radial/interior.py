@@ -13,7 +13,7 @@ from certres.potentials.profile import Profile
 
 
 class Interior:
-    """The costly work of a patch, done once for all its energies."""
+    """The costly work of a patch, done once. `at_edge` is the nominal (u, u'), up to a factor without zeros."""
 
     def __init__(self, profile: Profile, nu: arb, energies: Energies) -> None:
         self.energies = energies
@@ -23,14 +23,14 @@ class Interior:
         if profile.is_uncertain:
             self._start, self._stretches = _uncertain_path(equation, layers)
             whole = product((stretch.matrix for stretch in self._stretches), energies.bits)
-            self._end = [dot(row, self._start).trimmed(energies.bits) for row in whole]
+            self.at_edge = [dot(row, self._start).trimmed(energies.bits) for row in whole]
         else:
-            self._end = _state_at_edge(equation, layers)
+            self.at_edge = _state_at_edge(equation, layers)
 
     def wronskian(self, mu: acb_poly, outside: State) -> TaylorModel:
         """u' v - u v' for (v, v') at the edge, with the slack for uncertain input. `mu` is from `Energies.on`."""
         bits = self.energies.bits
-        u, slope = (part.composed(mu).trimmed(bits) for part in self._end)
+        u, slope = (part.composed(mu).trimmed(bits) for part in self.at_edge)
         wronskian = (slope * outside[0] - u * outside[1]).trimmed(bits)
         if self._stretches:
             start = [part.composed(mu).trimmed(bits) for part in self._start]

@@ -1,0 +1,20 @@
+"""`certres scatter`."""
+
+import argparse
+from typing import Any
+
+from certres.cli import common
+from certres.cli.curve_options import add_curve_options, run_curves
+from certres.cli.problem_options import add_problem_options, read_problem
+from certres.scattering import scatter
+
+
+def add_parser(subparsers: Any) -> None:
+    description = "Enclose transmission and reflection on the line, or the phase shifts of a radial potential."
+    parser = common.add_command(subparsers, "scatter", description)
+    add_curve_options(parser, "wavenumbers", required=True)
+    add_problem_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_curves(args, scatter, read_problem(args))

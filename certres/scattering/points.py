@@ -1,0 +1,66 @@
+"""Reading the potentials and the exact points at which states and amplitudes are enclosed."""
+
+from bisect import bisect_left
+from typing import Any
+
+from certres.errors import InputError
+from certres.formula import Formula, constant
+from certres.potentials.places import rough
+from certres.potentials.profile import Profile
+from certres.problem import Problem, scalars
+from certres.problem.scope import Scope
+
+_MOST_POINTS = 100_000
+_USUAL_POINTS = 201
+
+
+def exact_profile(problem: Problem, what: str) -> Profile:
+    if problem.profile is None:
+        raise InputError(f"{what} need a scalar potential on the line or a radial one")
+    if problem.profile.is_uncertain:
+        raise InputError(f"{what} need an exactly known potential: no interval parameter, 'error' or black box")
+    if not problem.profile.is_compact:
+        raise InputError(f"{what} need a potential with a finite support")
+    return problem.profile
+
+
+def ends_of(profile: Profile) -> tuple[Formula, Formula]:
+    left, right = profile.support
+    assert left is not None and right is not None
+    return left, right
+
+
+def read_points(
+    problem: Problem, at: Any, between: Any, points: Any, usual: tuple[Formula, Formula] | None = None
+) -> list[Formula]:
+    """The listed points, or equally spaced ones from end to end of `between`, or else of the `usual` range."""
+    scope = Scope(problem.parameters, ())
+
+    def read(value: Any) -> Formula:
+        text = scalars.text(value, "each point")
+        scope.certain(text, "each point")
+        return scope.place(text, "each point")
+
+    if at is not None:
+        if between is not None or points is not None:
+            raise InputError("give either a list of points ('at'), or a range ('between' and 'points'), not both")
+        return list(map(read, scalars.items(at if scalars.is_list(at) else [at], "'at'", _MOST_POINTS)))
+    ends = usual if between is None else list(map(read, scalars.pair(between, "'between'")))
+    if ends is None:
+        raise InputError("give a list of points ('at') or a range ('between')")
+    steps = (_USUAL_POINTS if points is None else scalars.integer(points, "'points'", 2, _MOST_POINTS)) - 1
+    first, last = ends
+    return [first, *(first + (last - first) * constant(k) / constant(steps) for k in range(1, steps)), last]
+
+
+def snapped(places: list[Formula], profile: Profile) -> list[Formula]:
+    """A place that is proved equal to a break is written as the break is, since no ball can tell them apart."""
+    breaks = [ends_of(profile)[0], *(piece.right for piece in profile.pieces if piece.right is not None)]
+
+    def snap(place: Formula) -> Formula:
+        if place.exact() is not None:
+            return place
+        index = bisect_left(breaks, rough(place), key=rough)
+        return next((end for end in breaks[max(index - 1, 0) : index + 1] if (end - place).exact() == 0), place)
+
+    return list(map(snap, places))
