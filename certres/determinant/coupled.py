@@ -39,7 +39,9 @@ class CoupledChannel(Channel):
         with precision(2 * _PROBE_BITS):
             blocks = [block for part in whole.blocks(_PROBE_BITS) for block in part]
             self.length = size * sum(2 * float(block[0][0].half_width) for block in blocks)
-            self.blurred = is_rough([entry for block in blocks for row in block for entry in row], _PROBE_BITS)
+            # Models of sin(1/x) reach over half of the bits that are asked for, and then no more.
+            models = [entry for block in blocks for row in block for entry in row]
+            self.blurred = is_rough(models, 3 * _PROBE_BITS // 2)
 
     def clears(self, box: Box, sheet: int) -> bool:
         return not self._potential.size
