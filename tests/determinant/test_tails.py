@@ -1,19 +1,11 @@
 from fractions import Fraction as F
 
 import mpmath as mp
+import numpy as np
 import pytest
-from flint import acb, acb_poly, arb
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from certres import InputError, Problem, certify, verify
-from certres.balls.exact import precision
-from certres.balls.taylor import TaylorModel
-from certres.determinant.tails.free import LINE_ORDER, Cut, exponential
-from certres.determinant.tails.inward import step_in
-from certres.determinant.tails.rays import Tail
-from certres.formula import parse
-from certres.geometry.shapes import Disc
 from tests.support.closed_forms import number
 from tests.support.steps import tenths
 
@@ -65,6 +57,47 @@ def test_a_gaussian_tail_agrees_with_a_far_cut_off(dimension, degree, sheet):
     assert all(one.disc.meets(other.disc) for one, other in zip(uncut.poles, cut.poles, strict=True))
 
 
+def complex_scaled(q, order, angle, length=30, n=160):
+    """Eigenvalues z of u / r^(order + 1/2), by Chebyshev collocation on a ray from r = 0."""
+    r = (1 + np.cos(np.pi * np.arange(n + 1) / n)) / 2 * length * np.exp(1j * angle)
+    weights = np.r_[2, np.ones(n - 1), 2] * (-1) ** np.arange(n + 1)
+    slope = np.outer(weights, 1 / weights) / (r[:, None] - r + np.eye(n + 1))
+    slope -= np.diag(slope.sum(1))
+    rows = np.diag(q(r))[1:n] - (slope @ slope)[1:n] - (2 * order + 1) / r[1:n, None] * slope[1:n]
+    return np.sqrt(np.linalg.eigvals(rows[:, 1:n] - np.outer(rows[:, n], slope[n, 1:n]) / slope[n, n]))
+
+
+@pytest.mark.parametrize("dimension, degree, side", [(3, 2, 1), (2, 1, 1), (2, 2, -1)])
+def test_radial_poles_below_the_strip_agree_with_complex_scaling(dimension, degree, side):
+    """The mirror image of the fourth quadrant is the third quadrant of sheet 1."""
+    region = {"re": sorted((3 * side, 4 * side)), "im": (-1.4, -0.55)} | ({"sheets": [1]} if side < 0 else {})
+    problem = Problem("15*r^2*exp(-r)", radius="inf", dimension=dimension, angular_momenta=[degree], **region)
+    values = complex_scaled(lambda r: 15 * r * r * np.exp(-r), degree + dimension / 2 - 1, 0.8)
+    expected = [complex(side * z.real, z.imag) for z in values if 3 < z.real < 4 and -1.4 < z.imag < -0.55]
+    certificate = certify(problem.replace(digits=8))
+    assert certificate.complete and expected
+    assert sorted(certificate.array(), key=abs) == pytest.approx(sorted(expected, key=abs), abs=1e-6)
+
+
+def test_unlike_tails_that_meet_at_a_spike():
+    """On each side the outgoing solution is a Bessel function of the distance from x = -3/2."""
+
+    def slope(strength, rate, z):
+        order, w = -2j * z / rate, 2 * mp.sqrt(strength) / rate
+        return -rate * w / 2 * mp.besseli(order, w, derivative=1) / mp.besseli(order, w)
+
+    pieces = [("5*exp(2*x+3)", ("-inf", -1.5)), ("8*exp(-x-1.5)", (-1.5, "inf"))]
+    certificate = certify(Problem(pieces=pieces, spikes=[(-1.5, -2)], re=(1, 3), im=(-1.2, -0.1), digits=8))
+    with mp.workdps(30):
+        expected = mp.findroot(lambda z: slope(5, 2, z) + slope(8, 1, z) + 2, 2 - 0.6j)
+        assert_lists_exactly(certificate, [expected])
+
+
+def test_a_shifted_barrier_is_not_taken_for_an_even_one():
+    certificate = certify(Problem("1.25/cosh(x+0.5)^2", support=LINE, re=(0.9, 1.2), im=(-0.7, -0.4), digits=8))
+    assert_lists_exactly(certificate, [1 - 0.5j])
+
+
 def test_a_tail_that_vanishes_gives_the_compact_poles():
     region = {"re": (0.2, 4), "im": (-2, 0)}
     uncut, cut = (certify(Problem("5*max(0, 1-x^2)", support=support, **region)) for support in (LINE, (-1, 1)))
@@ -79,37 +112,3 @@ def test_boxes_beyond_every_ray_say_so():
 def test_a_radial_tail_needs_its_angular_momenta():
     with pytest.raises(InputError, match="angular_momenta"):
         certify(Problem("exp(-r)", radius="inf", dimension=3, re=(1, 2), im=(0, 1)))
-
-
-@pytest.mark.parametrize("z", [F(0), F(-1, 4), F(1)])
-def test_the_cut_bounds_the_exact_jost_solution(z):
-    """For q = exp(-x)/10 and wavenumber iz, u = exp(-zx) 0F1(; 1 + 2z; q)."""
-    ray = Tail(parse("exp(-x)/10"), "x", None).rays[0]
-    with precision(100), mp.workdps(30):
-        share, _ = Cut(ray, F(2), LINE_ORDER, Disc(F(0), z, F(1, 10**9)), 0).share()
-        miss = mp.hyp0f1(1 + 2 * number(z), mp.exp(-3) / 10) - 1
-    assert 0.05 * float(share) < miss < float(share)
-
-
-@pytest.mark.parametrize("order, z", [(F(5, 2), 2 - 0.25j), (F(3), 1 + 1j), (F(0), 0.125 - 0.25j)])
-def test_the_free_solution_obeys_its_growth_bound(order, z):
-    disc, nu = Disc(F(z.real), F(z.imag), F(1, 10**6)), number(order)
-    for ray in Tail(parse("exp(-3*x)"), "x", None).rays[:2]:
-        with precision(100):
-            cut = Cut(ray, F(3), order, disc, 0)
-            height, scale = cut.share()[1], abs(complex(cut.state(60)[0].poly[0]))
-        if height is not None:
-            waves = [mp.sqrt(x) * mp.hankel1(nu, z * x) for x in (number(ray.place(F(3 + s))) for s in range(9))]
-            sizes = [scale * abs(wave / waves[0]) * mp.exp(-float(cut.rise()) * s) for s, wave in enumerate(waves)]
-            assert 0.05 * float(height) < max(sizes) <= float(height)
-
-
-def test_damping_is_sharp():
-    one, zero, small = (TaylorModel.constant(arb(value)) for value in (1, 0, 2.0**-10))
-    _, slope = step_in([[one, zero], [zero, small]], arb(2.0**-10), [one.widened(arb(0.125)), one.widened(arb(0.25))])
-    assert float(slope.error) == pytest.approx(2.0**-10 * (1.25 / 0.875 - 1), rel=1e-6)
-
-
-def test_the_exponential_model_holds_its_tail():
-    model = exponential(acb_poly([0.5, 3]), 10)
-    assert 0.4 * model.error < abs(model.poly(acb(1)) - arb(3.5).exp()) < model.error

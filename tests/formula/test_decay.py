@@ -8,8 +8,9 @@ from certres import InputError
 from certres.balls.exact import precision
 from certres.determinant.tails.rays import Tail
 from certres.formula import parse
+from certres.formula.decay import continued
 from certres.formula.factoring import is_even
-from certres.formula.growth import Sector, Term
+from certres.formula.growth import Sector, Term, Unproved
 from certres.formula.nodes import number as exact_number
 from tests.support.closed_forms import number
 
@@ -49,9 +50,60 @@ def test_the_bound_of_an_exponential_is_attained():
 
 
 def test_a_power_times_an_exponential_is_bounded_at_its_peak():
-    term = Term((exact_number(0), exact_number(-1)), exact_number(1), acb(1))
-    bound = term.bound(Sector(acb("0.001"), (acb(1), acb(1))))
-    assert 1 / mp.e < float(bound) < 1
+    term = Term((exact_number(0), exact_number(-2)), exact_number(F(1, 8)), acb(1))
+    bound, peak = term.bound(Sector(acb("0.001"), (acb(1), acb(1)))), (16 * mp.e) ** -0.125
+    assert peak < float(bound) < 1.15 * peak
+
+
+@pytest.mark.parametrize("coefficient, power", [(-1, 1), (-1, 2), (-1, 5), (1 - 0.75j, 1)])
+def test_growth_on_an_arc_is_bounded_at_an_edge_or_within(coefficient, power):
+    with precision(64):
+        bound = Sector(acb(1), (acb(1), acb(0, 1.25).exp())).growth_of(acb(coefficient), power)
+    largest = max((coefficient * mp.expj(power * k / 80)).real for k in range(101))
+    assert largest - 1e-12 <= float(bound) < largest + 0.2
+
+
+# One case for each rule of Theorem D3, with the exact g of exp(E) t^k g.
+FACTORS = {
+    "(x^2+3*x+2)*exp(-x)": lambda t: 1 + 3 / t + 2 / t**2,
+    "exp(-x)+2*exp(-x)/(1+exp(-x))": lambda t: 1 + 2 / (1 + mp.exp(-t)),
+    "exp(-x)+exp(-2*x)/x": lambda t: 1 + mp.exp(-t) / t,
+    "exp(9*exp(-x))-1": lambda t: mp.expm1(9 * mp.exp(-t)) * mp.exp(t),
+    "exp(1-x+1/x)": lambda t: mp.exp(1 + 1 / t),
+    "1/(exp(x)-1)": lambda t: 1 / (1 - mp.exp(-t)),
+    "(exp(x)-1/4)^(-1.5)": lambda t: (1 - mp.exp(-t) / 4) ** -1.5,
+    "erfc(x-2)": lambda t: mp.erfc(t - 2) * mp.exp(t * t - 4 * t),
+    "abs(1-x)*exp(-x)": lambda t: 1 - 1 / t,
+}
+
+
+@pytest.mark.parametrize("text", FACTORS)
+def test_the_bounded_factor_lies_in_its_ball_and_fills_much_of_it(text):
+    with precision(64):
+        factor = continued(parse(text), Sector(acb(2), (acb(1), acb(15, 8) / 17)))[1].factor
+    with mp.workdps(30):
+        offsets = [FACTORS[text](2 + s * u) - complex(factor) for s in (0, 0.5, 2, 20) for u in (1, mp.mpc(15, 8) / 17)]
+    across, along = (max(abs(part(offset)) for offset in offsets) for part in (mp.im, mp.re))
+    assert across <= float(factor.imag.rad()) and 0.3 * float(factor.real.rad()) < along <= float(factor.real.rad())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "erfc(x-3)",
+        "erfc(i*x+x)",
+        "abs(x-3)",
+        "sqrt(exp((i-1)*x))",
+        "sqrt(-exp(-x))",
+        "exp(-x)^i",
+        "log(1-9*exp(-x))",
+        "1/(1+exp(3-x))",
+        "exp(exp(x))",
+    ],
+)
+def test_a_rule_is_not_applied_without_its_condition(text):
+    with precision(64), pytest.raises(Unproved):
+        continued(parse(text), Sector(acb(2), (acb(1), acb(7, 24) / 25)))
 
 
 def test_no_ray_passes_a_singularity_or_leaves_the_sector_of_decay():

@@ -27,7 +27,7 @@ def turned(disc: Disc, factor: Direction, stretch: Fraction = Fraction(1)) -> Di
 
 
 def exponential(rate: acb_poly, bits: int) -> TaylorModel:
-    """exp(a + b w). The terms from the n-th on add up to at most twice its size, if n >= 2|b|."""
+    """exp(a + b w). The terms from the n-th on add up to at most twice its size, if n >= 2|b| (Lemma X5)."""
     slope, terms, goal = abs(rate[1]), [rate[0].exp()], abs(rate[0].exp()).upper() * arb((1, -bits))
     while not (len(terms) > 2 * slope + 1 and abs(terms[-1]) < goal):
         terms.append(terms[-1] * rate[1] / len(terms))
@@ -49,7 +49,7 @@ class Cut:
         return self.disc.radius - turned(self.disc, self.ray.direction).im
 
     def share(self) -> tuple[arb, arb | None]:
-        """(e, H): the tail changes the data by at most e H (Theorem X2). H is None for |h| + |h'| of the data itself."""
+        """(e, H): the tail changes the data by at most e H (Theorem X2). H is None for the data's own |h| + |h'|."""
         size, rate = self.ray.envelope(self.length)
         best: tuple[arb, arb | None] = arb.pos_inf(), None
         for constant_factor, growth, height in self._growth_bounds():
