@@ -36,7 +36,7 @@ class Channel(ABC):
     weight: int = 1
     length: float  # F varies about like exp(length |Im z|). Only the search uses this.
     real: bool  # Every admitted potential is real, so arg z -> pi - arg z maps zeros to zeros.
-    blurred: bool  # More precision does not shrink the models' errors. Only the search uses this.
+    blurred: bool  # More precision does not shrink the models' errors.
     branch_point: bool = False  # F lives on the logarithmic cover.
 
     @abstractmethod

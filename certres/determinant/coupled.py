@@ -41,7 +41,7 @@ class CoupledChannel(Channel):
             self.length = size * sum(2 * float(block[0][0].half_width) for block in blocks)
             # Models of sin(1/x) reach over half of the bits that are asked for, and then no more.
             models = [entry for block in blocks for row in block for entry in row]
-            self.blurred = is_rough(models, 3 * _PROBE_BITS // 2)
+            self.blurred = is_rough(models, _PROBE_BITS)
 
     def clears(self, box: Box, sheet: int) -> bool:
         return not self._potential.size

@@ -17,6 +17,7 @@ from certres.potentials.profile import Profile
 from certres.potentials.segments import Segment
 
 _PROBE_BITS = 48
+_ROUGH_BITS = 1  # asking more of a rough potential only multiplies its segments
 _FINEST = Fraction(1, 81)
 
 
@@ -26,10 +27,12 @@ class LineChannel(Channel):
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
         self.real = profile.is_real
+        self._is_rough = False
         with precision(2 * _PROBE_BITS):
             segments = [part for part in self._path(_PROBE_BITS) if isinstance(part, Segment)]
             self.length = sum(2 * float(segment.half_width) for segment in segments)
-            self.blurred = profile.is_uncertain or is_rough(segments, _PROBE_BITS)
+            self._is_rough = is_rough(segments, _PROBE_BITS)
+        self.blurred = profile.is_uncertain or self._is_rough
 
     def clears(self, box: Box, sheet: int) -> bool:
         return self.profile.is_zero
@@ -42,7 +45,7 @@ class LineChannel(Channel):
 
     def patch(self, domain: Disc, bits: int) -> Patch:
         energies, path = Energies(domain, bits), self._path(bits)
-        near = stretches(path, self.profile.deviation, energies) if self.profile.is_uncertain else []
+        near = stretches(path, self.profile.deviation, energies) if self.blurred else []
         (a, b), (c, d) = product((part.matrix for part in near), bits) if near else transfer(path, energies)
         even, odd = (c - b * energies.model()).trimmed(bits), (a + d).trimmed(bits)
 
@@ -57,7 +60,7 @@ class LineChannel(Channel):
 
     def _path(self, bits: int) -> Path:
         """Free stretches at the ends only multiply F by an exponential, at a cost in precision."""
-        path = path_of(self.profile, bits)
+        path = path_of(self.profile, _ROUGH_BITS if self._is_rough else bits)
         kept = [k for k, part in enumerate(path) if not self._is_free(part)]
         return path[kept[0] : kept[-1] + 1] if kept else []
 

@@ -31,7 +31,7 @@ def jump_of(strength: Formula) -> Jump:
 
 def is_rough(segments: list[Segment], bits: int) -> bool:
     """Whether the models fall far short of the accuracy that was asked of them, as they do for sin(1/x)."""
-    return any(segment.error * segment.half_width > arb((1, -bits // 2)) for segment in segments)
+    return any(segment.error * segment.half_width > arb((1, -3 * bits // 4)) for segment in segments)
 
 
 def is_nonzero(profile: Profile, path: Path) -> bool:

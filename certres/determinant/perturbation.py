@@ -1,7 +1,7 @@
 """The slack that makes a count hold for every potential near the nominal one (proofs/uncertain-input.md)."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import acb_poly, arb
 
@@ -47,9 +47,13 @@ def stretches(path: Iterable[Segment | Jump], deviation: Callable[[arb], arb], e
         width = weight = rate = arb(0)
         for segment in group:
             width += 2 * segment.half_width
-            weight += 2 * segment.half_width * deviation(segment.centre + segment.half_width * arb(0, 1))
+            weight += (
+                2 * segment.half_width * (segment.error + deviation(segment.centre + segment.half_width * arb(0, 1)))
+            )
             rate = rate.max(_rate(segment, energies))
-        found.append(Stretch(transfer(group, energies), width, rate, weight))
+        # A rough potential's remainders cost far less as a perturbation than as an error on the whole patch.
+        polynomials = [replace(segment, error=arb(0)) for segment in group]
+        found.append(Stretch(transfer(polynomials, energies), width, rate, weight))
     return found
 
 

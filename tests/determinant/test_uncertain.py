@@ -101,3 +101,17 @@ def test_an_end_that_is_only_nominally_free_still_widens_the_disc():
     (pole,) = certify(problem).poles
     moved = abs(mp.findroot(step_jost([0, 1, 2], [-10, F(1, 100)]), pole.z) - pole.z)
     assert 0.1 < moved / float(pole.disc.radius) < 1
+
+
+def test_a_segments_remainder_counts_as_a_perturbation():
+    with precision(128):
+        energies = Energies(Disc(F(0), F(0), F(1)), 64)
+        path = stretches([Segment(arb(0), arb(1), arb_poly([]), arb(0.25))], lambda x: arb(1), energies)
+        assert float(sum(stretch.weight for stretch in path)) == pytest.approx(2.5)
+
+
+def test_a_formula_that_cannot_be_resolved_gets_a_wider_disc():
+    certificate = certify(Problem("-5+sin(1/x)", support=(-1, 1), re=(-0.3, 0.3), im=(1.6, 2.4)))
+    (pole,) = certificate.poles
+    # The unresolved part is bounded by 1, so the ground state lies between those of the depths 4 and 6.
+    assert certificate.complete and 1.7 < pole.z.imag < 2.2 and pole.disc.radius < 1e-2
