@@ -64,24 +64,24 @@ def _rate(segment: Segment, energies: Energies) -> arb:
 
 def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iterator[list[Segment] | Jump]:
     group: list[Segment] = []
-    filled = arb(0)
+    reach = pace = arb(0)
     for part in path:
         if isinstance(part, Jump):
             if group:
                 yield group
             yield part
-            group, filled = [], arb(0)
+            group, reach, pace = [], arb(0), arb(0)
             continue
         narrow = 2 * _PHASE * part.half_width / widest
         for piece in subdivided(
             part, stiffness(part, energies).max(narrow * narrow), _PHASE, segment_bits(energies.bits)
         ):
-            share = piece.half_width * (_rate(piece, energies) / _PHASE).max(2 / widest)
-            if group and filled + share > 1:
+            own = (_rate(piece, energies) / _PHASE).max(2 / widest)
+            if group and (reach + piece.half_width) * pace.max(own) > 1:
                 yield group
-                group, filled = [], arb(0)
+                group, reach, pace = [], arb(0), arb(0)
             group.append(piece)
-            filled += share
+            reach, pace = reach + piece.half_width, pace.max(own)
     if group:
         yield group
 
