@@ -131,11 +131,18 @@ def test_the_free_solutions_obey_every_growth_bound(order, direction, z, sheet):
             for s in 0, 1, 8:
                 h, j = outgoing(cut, point, s)[0], free_wave(cut, point, s, "regular")[0]
                 kernel = max(abs(h * j1 - j * h1), abs(j * h0 - h * j0) / (s or 1)) / abs(h0 * j1 - j0 * h1)
-                for factor, growth, height in bounds:
-                    size = float(factor) * (abs(h0) + abs(h1)) if height is None else float(height)
+                for factor, growth, excess, height in bounds:
+                    size = mp.mpf(float(excess)) * (abs(h0) + abs(h1) if height is None else float(height))
                     gamma = float(growth) / 2 if height is None else -(point * number(direction)).imag
                     assert abs(h) <= size * (1 + s) * mp.exp(gamma * s)
                     assert kernel <= float(factor) * mp.exp((float(growth) - gamma) * s) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("order", [0, 3])
+def test_the_cut_stays_accurate_near_the_branch_point(order):
+    with precision(128):
+        state = cut_of("exp(-x^2)", REAL_AXIS, 7, order, 1e-6 + 1e-6j, F(1, 10**7)).state(64)
+        assert all(part.error < 1e-15 * part.norm for part in state)
 
 
 def test_the_rise_is_attained_on_the_rim():
@@ -150,10 +157,10 @@ def test_the_share_sums_the_neumann_series_of_the_majorant(order, sheet):
     cut = cut_of("exp(-4*(x-3))/2", REAL_AXIS, 2, order, 4 - 0.25j, sheet=sheet)
     shares = []
     with precision(100):
-        for factor, growth, height in cut._growth_bounds():
+        for factor, growth, excess, _ in cut._growth_bounds():
             if (margin := 4 - float(growth)) > 0:
                 norm = float(factor) / 2 * mp.quad(lambda s, a=margin: (1 + s) ** 2 * mp.exp(-a * s), [0, mp.inf])
-                shares.append(sum(norm**k for k in range(1, 60)) * (float(factor) if height is None else 1))
+                shares.append(sum(norm**k for k in range(1, 60)) * float(excess))
         assert float(cut.share()[0]) == pytest.approx(min(shares), rel=1e-6)
 
 

@@ -98,6 +98,13 @@ def test_a_shifted_barrier_is_not_taken_for_an_even_one():
     assert_lists_exactly(certificate, [1 - 0.5j])
 
 
+def test_only_the_branch_point_is_left_open_in_the_plane():
+    options = {"dimension": 2, "angular_momenta": [0], "re": (0, 0.5), "im": (0, 1), "digits": 8}
+    uncut, cut = (certify(Problem("-2*exp(-r^2)", radius=radius, **options)) for radius in ("inf", 6))
+    assert uncut.array() == pytest.approx(cut.array(), abs=1e-8) and len(cut.poles) == 1
+    assert {box.reason for box in uncut.boxes} - {"pole-on-edge"} == {None, "branch-point"}
+
+
 def test_a_tail_that_vanishes_gives_the_compact_poles():
     region = {"re": (0.2, 4), "im": (-2, 0)}
     uncut, cut = (certify(Problem("5*max(0, 1-x^2)", support=support, **region)) for support in (LINE, (-1, 1)))

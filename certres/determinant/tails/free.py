@@ -49,38 +49,39 @@ class Cut:
         return self.disc.radius - turned(self.disc, self.ray.direction).im
 
     def share(self) -> tuple[arb, arb | None]:
-        """(e, H): the tail changes the data by at most e H (Theorem X2). H is None for the data's own |h| + |h'|."""
+        """(e, S): the tail changes the data by at most e S (Theorem X2). S is their scale; None means |h| + |h'|."""
         size, rate = self.ray.envelope(self.length)
         best: tuple[arb, arb | None] = arb.pos_inf(), None
-        for constant_factor, growth, height in self._growth_bounds():
+        for constant_factor, growth, excess, height in self._growth_bounds():
             if (margin := rate - growth) > 0:
                 total = constant_factor * size * (1 + (2 + 2 / margin) / margin) / margin
-                share = (total / (1 - total) * (constant_factor if height is None else 1)).upper()
+                share = (total / (1 - total) * excess).upper()
                 if total < 1 and share < best[0]:
                     best = share, height
         return best
 
-    def _growth_bounds(self) -> list[tuple[arb, arb, arb | None]]:
-        """Triples (Gamma, kappa + gamma, H) of Lemma X1."""
+    def _growth_bounds(self) -> list[tuple[arb, arb, arb, arb | None]]:
+        """(Gamma, kappa + gamma, H / S, S) of Lemma X1. H / S is huge near z = 0, and must count against its bound."""
         rise = real_ball(self.rise())
         if self.order == LINE_ORDER:
-            return [(arb(1), 2 * rise.max(arb(0)), arb(1))]
+            return [(arb(1), 2 * rise.max(arb(0)), arb(1), arb(1))]
         radius, distance = real_ball(self.disc.radius), abs(complex_ball(*self.ray.place(self.length)))
         nearest, farthest = abs(self.disc.centre()) - radius, abs(self.disc.centre()) + radius
         strength = real_ball(abs(self.order**2 - Fraction(1, 4)))
         crude = (farthest * farthest + strength / distance / distance).sqrt()
         spread = (arb.pi() * strength / (2 * nearest * distance)).exp() if nearest > 0 else arb.pos_inf()
-        height = None
+        excess, height = arb(1), None
         if self.order.denominator == 2:
             height = reverse_bessel(int(self.order))(farthest * distance)
         elif nearest > 0 and self._in_hankel_sector():
             exponent = real_ball(self.order - LINE_ORDER)
-            height = spread * ((nearest * distance) ** exponent).max((farthest * distance) ** exponent)
-        bounds: list[tuple[arb, arb, arb | None]] = []
+            excess, height = spread, ((nearest * distance) ** exponent).max((farthest * distance) ** exponent)
+        bounds: list[tuple[arb, arb, arb, arb | None]] = []
         if height is not None:
-            bounds += [(arb(1), crude + rise, height), (spread, 2 * rise.max(arb(0)), height)]
+            bounds += [(arb(1), crude + rise, excess, height), (spread, 2 * rise.max(arb(0)), excess, height)]
         if self.order.denominator == 1 and self.ray.direction == REAL_AXIS:
-            bounds += [(arb(1), 2 * crude, None), (spread, 2 * (real_ball(abs(self.disc.im)) + radius), None)]
+            depth = real_ball(abs(self.disc.im)) + radius
+            bounds += [(arb(1), 2 * crude, arb(1), None), (spread, 2 * depth, spread, None)]
         return bounds
 
     def _in_hankel_sector(self) -> bool:
