@@ -23,8 +23,9 @@ _COUNT_SECONDS = 120
 _SMALLEST_SIDE = Fraction(1, 27)
 _AIM = 0.7
 _HOPEFUL = 0.9
-_EDGE_PIECES = 60
-_CONTOUR_HALF_SIDE = Fraction(3, 10)
+# About this many factorisations prove the two contours of an enclosure.
+_EDGE_PIECES = 160
+_CONTOUR_HALF_SIDE = Fraction(1, 2)
 
 
 class Open(NamedTuple):
@@ -110,8 +111,8 @@ class _Search:
         for peak in sorted(self.left, reverse=True):
             is_peak = peak.n > 4 * self.cheap_n and peak.box.width <= 3 * _SMALLEST_SIDE >= peak.box.height
             if is_peak and not any(sheet == peak.sheet and near.meets(peak.box) for near, sheet in tried):
-                contour = _contour_round(peak.box)
-                tried.add((widened(contour, _CONTOUR_HALF_SIDE), peak.sheet))
+                contour = _contour_round(peak.box, self._dimension % 2 == 0)
+                tried.add((contour, peak.sheet))
                 self._count_inside(contour, peak.sheet, allowance)
 
     def _count_inside(self, contour: Box, sheet: int, allowance: Allowance) -> None:
@@ -119,7 +120,7 @@ class _Search:
         while n is not None and allowance.covers(self._seconds(n) * _EDGE_PIECES):
             counter = Counter(self._family, Setting(n, sheet))
             survey = counter.count(contour)
-            allowance.spend(self._seconds(n) * _EDGE_PIECES / (8 if survey.poles is None else 1))
+            allowance.spend(self._seconds(n) * _EDGE_PIECES / (20 if survey.poles is None else 1))
             if survey.poles == 0 or (survey.poles and self.facts.enclose(counter, contour, disc)):
                 self._clear(counter, contour)
                 return
@@ -163,11 +164,12 @@ def _rungs(largest: int) -> list[int]:
     return rungs[::-1]
 
 
-def _contour_round(peak: Box) -> Box:
+def _contour_round(peak: Box, has_branch_point: bool) -> Box:
     """Further from the pole a smaller n suffices, but beyond the pole's tile the count would decide no box."""
     x, y = peak.centre
-    contour = widened(Box(x, x, y, y), _CONTOUR_HALF_SIDE)
-    inside = (part for _, part in tiles_of(contour) if part.contains(widened(peak, _CONTOUR_HALF_SIDE / 3)))
+    half = min(_CONTOUR_HALF_SIDE, max(abs(x), abs(y)) / 2) if has_branch_point else _CONTOUR_HALF_SIDE
+    contour = widened(Box(x, x, y, y), half)
+    inside = (part for _, part in tiles_of(contour) if part.contains(widened(peak, half / 3)))
     return next(inside, contour)
 
 

@@ -97,7 +97,10 @@ def test_a_poor_basis_gives_wide_bounds_but_true_ones(rank):
     for noise in 1e-3, 0.03, 10:
         basis = np.linalg.qr(best + noise * np.random.default_rng(0).normal(size=best.shape))[0] * 0.99
         assert numerator.floors(basis)[0] <= truth <= numerator.ceilings(basis)[0] < 4 * truth
-    assert numerator.ceilings(whole)[0] < truth * (1 + 1e-7)
+    tilted = np.linalg.qr(whole + 1e-3 * np.random.default_rng(rank).normal(size=whole.shape))[0]
+    tilted = tilted @ np.linalg.svd(np.linalg.solve(TRAP.matrix(30, z), tilted[0]))[2].conj().T
+    for basis, slack in (whole, 1e-7), (tilted, 0.05), (whole * (1 - 1e-6), 0.01):
+        assert truth <= numerator.ceilings(basis)[0] < truth * (1 + slack)
 
 
 def test_at_zero_the_norm_is_the_limit():
