@@ -71,14 +71,13 @@ def _draw_layers(axes: Axes, areas: Sequence[Area], layers: Sequence[Layer], she
     shades = colormaps["Blues"](np.linspace(0.25, 0.7, len(layers)) if len(layers) > 1 else [0.5])
     for layer, shade in zip(layers, shades, strict=True):
         handles += _draw_boxes(axes, layer.undecided, sheet, layer.spacing, VERMILION, "undecided")
-        label = layer.label + (" (enlarged)" if _enlarge_specks(axes, layer.inside, sheet, shade) else "")
+        label = layer.label + (" (enlarged)" if _enlarge_specks(axes, layer, sheet, shade) else "")
         handles += _draw_boxes(axes, layer.inside, sheet, layer.spacing, shade, label)
     return handles
 
 
 def _draw_boxes(axes: Axes, parts: Sequence[Area], sheet: int, spacing: float, colour: Any, label: str) -> list[Artist]:
-    """Each lattice point is drawn as a square of side `spacing`."""
-    sides = _sides(parts, sheet) + spacing / 2 * np.array([-1, 1, -1, 1])
+    sides = _sides(parts, sheet, spacing)
     if not sides.size:
         return []
     shapes = PolyCollection(list(sides[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]), color=colour, linewidth=0.3)
@@ -87,9 +86,9 @@ def _draw_boxes(axes: Axes, parts: Sequence[Area], sheet: int, spacing: float, c
     return [Patch(color=colour, label=label)]
 
 
-def _enlarge_specks(axes: Axes, parts: Sequence[Area], sheet: int, colour: Any) -> bool:
+def _enlarge_specks(axes: Axes, layer: Layer, sheet: int, colour: Any) -> bool:
     """A set round the poles is often narrower than their markers."""
-    sides = _sides(parts, sheet)
+    sides = _sides(layer.inside, sheet, layer.spacing)
     width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
     if not sides.size or max(np.diff(sides[:, :2]).max() / width, np.diff(sides[:, 2:]).max() / height) > 1 / 100:
         return False
@@ -99,6 +98,7 @@ def _enlarge_specks(axes: Axes, parts: Sequence[Area], sheet: int, colour: Any) 
     return True
 
 
-def _sides(parts: Sequence[Area], sheet: int) -> np.ndarray:
+def _sides(parts: Sequence[Area], sheet: int, spacing: float) -> np.ndarray:
+    """Each lattice point is drawn as a square of side `spacing`."""
     sides = [[box.left, box.right, box.low, box.high] for box, on in parts if on == sheet]
-    return np.array(sides, dtype=float).reshape(-1, 4)
+    return np.array(sides, dtype=float).reshape(-1, 4) + spacing / 2 * np.array([-1, 1, -1, 1])

@@ -50,4 +50,4 @@ def test_the_plot_has_a_layer_for_each_level_and_the_poles():
     problem = Problem("-10", support=(-1, 1), re=(3, 3.5), im=(-1.5, -1))
     figure = plot_level_sets([level_set(problem, 20, 0.1, level) for level in (30, 10)], None, certify(problem))
     labels = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert labels == ["proved outside", "norm > 10, n = 20", "norm > 30, n = 20 (enlarged)", "resonance"]
+    assert labels == ["proved outside", "norm > 10, n = 20", "norm > 30, n = 20", "resonance"]
