@@ -37,6 +37,7 @@ class Channel(ABC):
     length: float  # F varies about like exp(length |Im z|). Only the search uses this.
     real: bool  # Every admitted potential is real, so arg z -> pi - arg z maps zeros to zeros.
     blurred: bool  # More precision does not shrink the models' errors.
+    costly_cells: bool = False  # Each model costs about as much as its patch. Only the search uses this.
     branch_point: bool = False  # F lives on the logarithmic cover.
 
     @abstractmethod

@@ -119,3 +119,9 @@ def test_boxes_beyond_every_ray_say_so():
 def test_a_radial_tail_needs_its_angular_momenta():
     with pytest.raises(InputError, match="angular_momenta"):
         certify(Problem("exp(-r)", radius="inf", dimension=3, re=(1, 2), im=(0, 1)))
+
+
+def test_a_high_angular_momentum_below_the_strip_is_decided():
+    options = {"dimension": 4, "angular_momenta": [3], "re": (3, 4.5), "im": (-1.4, -0.55), "digits": 8}
+    certificate = certify(Problem("15*r^2*exp(-r)", radius="inf", **options))
+    assert certificate.complete and certificate.poles

@@ -58,6 +58,8 @@ def _split(profile: Profile) -> tuple[Profile, Tail | None, Tail | None]:
 class _Tailed(Channel):
     """The guesses that guide the search. The tails count towards the length, but take care of their own precision."""
 
+    costly_cells = True
+
     def _measure(self, core: Profile, tails: list[Tail], order: Fraction) -> None:
         left, right = core.support
         assert left is not None and right is not None

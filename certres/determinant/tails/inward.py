@@ -81,7 +81,9 @@ def step_in(matrix: Matrix, determinant: arb, state: State) -> State:
         drift = (state[1].error * value.norm + state[0].error * slope.norm) / floor
         new_value, new_slope = (dot(row, [value, slope]) for row in matrix)
         if (floor := _least_modulus(new_value) - drift * matrix[0][1].bound()) > 0:
-            return [new_value, new_slope.widened((drift * determinant * value.norm / floor).upper())]
+            error = (drift * determinant * value.norm / floor).upper()
+            if error <= 2 * sum(entry.norm * part.error for entry, part in zip(matrix[1], state, strict=True)):
+                return [new_value, new_slope.widened(error)]
     return [dot(row, state) for row in matrix]
 
 

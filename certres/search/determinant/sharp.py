@@ -20,6 +20,8 @@ from certres.search.determinant.layout import Outcome, disc_round, half_diagonal
 from certres.search.determinant.roots import Isolator, add_new, float_roots, is_near
 
 _GUARD_BITS = 16
+_SURVEY_BITS = 56
+_COSTLY_SURVEY_BITS = 20
 _MOST_SPLITS = 12
 _MOST_REFINEMENTS = 12
 _FEWEST_TO_SHARE_A_PATCH = 4
@@ -40,13 +42,19 @@ class SharpSearch:
         while pending:
             domain = self.channel.domain([disc_round(box) for box, _ in pending])
             lost = self.channel.lost_bits(domain, hull([box for box, _ in pending]))
-            bits = _rounded(max(self.goal.bits + _GUARD_BITS + lost, 1.5 * bits))
+            bits = _rounded(max(self._survey_bits() + _GUARD_BITS + lost, 1.5 * bits))
             if bits > MOST_BITS:
                 self._give_up([box for box, _ in pending], f"more than {MOST_BITS} bits would be needed")
                 break
             with precision(working_bits(bits)):
                 pending = self._cover(pending, domain, bits)
         self._refine()
+
+    def _survey_bits(self) -> int:
+        """Where precision is dear, count at a low one and raise it only round the zeros."""
+        if self.channel.costly_cells:
+            return _COSTLY_SURVEY_BITS
+        return self.goal.bits if self.goal.bits <= 3 * _SURVEY_BITS else _SURVEY_BITS
 
     def _cover(self, pending: list[tuple[Box, int]], domain: Disc, bits: int) -> list[tuple[Box, int]]:
         """Settle what one patch can, and return the boxes that need more precision."""
@@ -112,8 +120,10 @@ class SharpSearch:
         ):
             return 0
         missing = (decimal_exponent(disc.radius / goal) + 2) * math.log2(10)
-        # While the disc reaches the real axis, the goal is a worst case: approach it by doubling.
-        return _rounded(zero.cell.bits + min(zero.zeros * missing + _GUARD_BITS, zero.zeros * max(zero.cell.bits, 200)))
+        if abs(disc.im) <= disc.radius:
+            # While the disc reaches the real axis, the goal is a worst case: approach it by doubling.
+            missing = min(missing, max(zero.cell.bits, 200))
+        return _rounded(zero.cell.bits + zero.zeros * missing + _GUARD_BITS / 2)
 
     def _shrink(self, zeros: list[Count], bits: int) -> bool:
         views = [replace(zero.disc, radius=4 * zero.disc.radius) for zero in zeros]
