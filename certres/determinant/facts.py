@@ -46,7 +46,7 @@ class Count:
 
 @dataclass
 class Facts:
-    """What is proved of one channel: small discs round zeros, counts in discs round boxes, and boxes cleared outright."""
+    """What is proved of one channel: discs round zeros, counts in discs round boxes, and boxes cleared outright."""
 
     zeros: list[Count] = field(default_factory=list)
     fences: list[tuple[Count, Box]] = field(default_factory=list)
@@ -59,7 +59,7 @@ class Facts:
 
 
 def is_mirrored(channel: Channel) -> bool:
-    """Whether every fact also holds reflected in the imaginary axis. On the logarithmic cover the sheet would change."""
+    """Whether every fact also holds reflected in the imaginary axis. With sheets, the sheet would change."""
     return channel.real and not channel.branch_point
 
 

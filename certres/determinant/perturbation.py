@@ -87,7 +87,7 @@ def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iter
 
 
 def slack(path: list[Stretch], mu: acb_poly, start: State, end: State, bits: int) -> arb:
-    """An upper bound of E on a disc (Theorem U2), for the solutions with data `start` on the left, `end` on the right."""
+    """An upper bound of E on a disc (Theorem U2), for the solutions with data `start` and `end` at the ends."""
     # Only sizes are needed, so few bits will do unless the solutions cancel.
     trial = min(bits, _SLACK_BITS + round(sum(float(stretch.rate * stretch.width) for stretch in path)))
     while True:

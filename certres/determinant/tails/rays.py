@@ -77,16 +77,13 @@ class Tail:
     @property
     def rays(self) -> list[Ray]:
         """The real axis first."""
-        return self._cache.get(self._apex, lambda: self._rays_from(self._apex))
+        return self._rays_from(self._apex)
 
     def _best_apex(self) -> Fraction:
         """The nearest apex from which the decay is proved, or one a little further that allows more rays."""
         for rung, apex in enumerate(_APEXES):
             if self._ray(apex, REAL_AXIS) is not None:
-                return max(
-                    _APEXES[rung : rung + _FURTHER_APEXES + 1],
-                    key=lambda apex: len(self._cache.get(apex, lambda: self._rays_from(apex))),
-                )
+                return max(_APEXES[rung : rung + _FURTHER_APEXES + 1], key=lambda other: len(self._rays_from(other)))
         raise InputError(f"{self._fault()}; an infinite support needs a tail that decays at least like exp(-c|x|)")
 
     def _fault(self) -> str:
@@ -100,7 +97,7 @@ class Tail:
         return "the potential is not proved to tend to 0"
 
     def _rays_from(self, apex: Fraction) -> list[Ray]:
-        rays = [self._ray(apex, direction) for direction in (REAL_AXIS, *_TILTED)]
+        rays = self._cache.get(apex, lambda: [self._ray(apex, direction) for direction in (REAL_AXIS, *_TILTED)])
         return [ray for ray in rays if ray is not None] if rays[0] is not None else []
 
     def _ray(self, apex: Fraction, direction: Direction) -> Ray | None:

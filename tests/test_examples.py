@@ -1,0 +1,60 @@
+"""Every example, and every code block of the README and the manual, runs as printed."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import certres
+from certres.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def named(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(ROOT)))
+
+
+@pytest.fixture
+def workplace(tmp_path, monkeypatch):
+    for folder in "examples", "proofs":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+
+
+@named(sorted(ROOT.glob("examples/*.toml")))
+def test_problem_files_are_certified_completely(path):
+    certificate = certres.certify(path, jobs=1)
+    assert certificate.complete and certificate.poles
+
+
+@named(sorted(ROOT.glob("examples/*.py")))
+def test_scripts_run_and_show_something(path, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(path), run_name="__main__")
+    assert capsys.readouterr().out or list(tmp_path.iterdir())
+
+
+@named([page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))])
+def test_code_blocks_run(path, workplace):
+    names = {}
+    for language, code in BLOCK.findall(path.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(compile(code, str(path), "exec"), names)
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
+            if line.startswith("$ certres "):
+                assert main(shlex.split(line, comments=True)[2:]) in (0, 1, 3), line
+
+
+@named([*PAGES, *sorted(ROOT.glob("proofs/*.md"))])
+def test_links_and_named_files_exist(path):
+    text = path.read_text(encoding="utf-8")
+    linked = [path.parent / target for target in re.findall(r"\]\(([\w./-]+\.\w+|[\w./-]+/)(?:#[^)]*)?\)", text)]
+    mentioned = [ROOT / name for name in re.findall(r"`((?:tests|examples|benchmarks|certres|proofs)/[\w./-]+)`", text)]
+    assert [file for file in linked + mentioned if not file.exists()] == []
