@@ -1,6 +1,7 @@
 """The verdict on each value, with a closer look where the certificate at hand leaves it open."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -53,17 +54,22 @@ def _sheet_list(problem: Problem, sheets: set[int]) -> list[int] | None:
 
 
 def look_closer(truth: Truth, candidates: Sequence[Candidate], distances: list[Distance]) -> int:
-    """Narrow the distances of undecided values by certifying again round each. Returns how many that decides."""
-    undecided = [
-        number
-        for number, candidate in enumerate(candidates)
-        if verdict(truth, candidate, distances[number]) == UNDECIDED and _may_help(truth, candidate, distances[number])
-    ]
-    tasks = [(truth.claims.problem, candidates[number]) for number in undecided]
+    """Certify again round each undecided value, and each doubtful duplicate. Returns how many values that decides."""
+    undecided = [k for k, candidate in enumerate(candidates) if verdict(truth, candidate, distances[k]) == UNDECIDED]
+    doubtful = sorted({*undecided, *_doubtful_duplicates(truth, distances)})
+    numbers = [number for number in doubtful if _may_help(truth, candidates[number], distances[number])]
+    tasks = [(truth.claims.problem, candidates[number]) for number in numbers]
     with suppress(work.OutOfTime):
-        for number, finer in zip(undecided, work.run_tasks(_measure_again, tasks, "close values"), strict=True):
-            distances[number] = _combined(distances[number], finer, candidates[number].tolerance)
+        for number, finer in zip(numbers, work.run_tasks(_measure_again, tasks, "close values"), strict=True):
+            distances[number] = _combined(distances[number], finer, candidates[number])
     return sum(verdict(truth, candidates[number], distances[number]) != UNDECIDED for number in undecided)
+
+
+def _doubtful_duplicates(truth: Truth, distances: list[Distance]) -> list[int]:
+    """The values that crowd a disc, but whose tolerance may also hold a pole that is not listed."""
+    wanted = Counter(index for distance in distances for index in distance.near)
+    crowded = {index for index, count in wanted.items() if count > truth.claims.poles[index].multiplicity}
+    return [k for k, distance in enumerate(distances) if distance.most is None and crowded & distance.near.keys()]
 
 
 def _may_help(truth: Truth, candidate: Candidate, distance: Distance) -> bool:
@@ -91,10 +97,19 @@ def _measure_again(task: tuple[Problem, Candidate]) -> Distance:
         except InputError:
             found.append(Distance(Fraction(0), None, None, {}))
     best = min(found, key=lambda one: math.inf if one.upper is None else one.upper)
-    return replace(best, lower=min(one.lower for one in found))
+    counts = [one.most for one in found if one.most is not None]
+    return replace(best, lower=min(one.lower for one in found), most=sum(counts) if len(counts) == len(found) else None)
 
 
-def _combined(coarse: Distance, fine: Distance, tolerance: Fraction) -> Distance:
+def _combined(coarse: Distance, fine: Distance, candidate: Candidate) -> Distance:
     best = min(coarse, fine, key=lambda one: math.inf if one.upper is None else one.upper)
     lower = max(coarse.lower, fine.lower)
-    return Distance(lower, best.upper, best.nearest, {} if lower > tolerance else coarse.near)
+    most = fine.most if fine.most is not None and fine.most <= _proved_count(coarse, candidate) else coarse.most
+    return Distance(lower, best.upper, best.nearest, {} if lower > candidate.tolerance else coarse.near, most)
+
+
+def _proved_count(distance: Distance, candidate: Candidate) -> int:
+    """How many poles of the value's channel the nearest disc is proved to hold within the tolerance."""
+    if distance.nearest is None or distance.upper is None or distance.upper > candidate.tolerance:
+        return 0
+    return distance.nearest.multiplicity * (candidate.angular_momentum in (None, distance.nearest.angular_momentum))

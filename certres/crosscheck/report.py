@@ -12,6 +12,7 @@ from certres.certificate import Certificate
 from certres.claims.records import Pole
 from certres.claims.writing import pole_entry
 from certres.crosscheck.judging import CONFIRMED, REFUTED, UNDECIDED, VERDICTS
+from certres.geometry.shapes import Box
 from certres.report.digits import bound_text, decimal_text, nearest, proved
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines, completeness_line, region_line
@@ -73,13 +74,13 @@ class Check:
 
     @property
     def failed(self) -> bool:
-        """Whether a fault is proved: a refuted value, a duplicate or a missed pole."""
+        """Whether a fault is proved: a refuted value, a duplicate, or a missed pole that lies in the region."""
         counts = self.counts
-        return bool(counts[REFUTED] or counts["duplicate"] or counts["missed"])
+        return bool(counts[REFUTED] or counts["duplicate"] or any(map(self._is_in_region, self.missed)))
 
     def __bool__(self) -> bool:
-        """Whether the values are proved right and complete in the region."""
-        return not self.failed and not self.counts[UNDECIDED] and self.certificate.complete
+        """Whether the region's values are all confirmed, its poles all known, and none of either left over."""
+        return not self.failed and not self.missed and not self.counts[UNDECIDED] and self.certificate.complete
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the values over the poles, and their errors. Save the figure if a .png, .svg or .pdf path is given."""
@@ -130,6 +131,15 @@ class Check:
         outcome = "FAILED" if self.failed else "Passed" if self else "NOT DECIDED"
         closing = [f"{outcome}: {self._tally()}.", *(f"Hint: {one}" for one in [*self.hints, *self._tolerance_hint()])]
         return "\n\n".join([*parts, "\n".join([*closing, *self.notes, *caveat_lines(self.certificate)])])
+
+    def _is_in_region(self, pole: Pole) -> bool:
+        """A disc that crosses the edge may still hold only poles that are proved to lie on an axis."""
+        if not pole.crosses_edge:
+            return True
+        [values] = quantities(replace(self.certificate, poles=(pole,)))
+        box = Box(*values.re, *values.im)
+        on_one_sheet = not self.certificate.has_sheets or box.left >= 0 or box.low > 0 or box.high < 0
+        return on_one_sheet and not box.without(self.certificate.region.boxes)
 
     def _tally(self) -> str:
         return ", ".join(f"{count} {name}" for name, count in self.counts.items() if count or name == CONFIRMED)

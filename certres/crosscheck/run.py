@@ -122,8 +122,12 @@ def _choices(distances: list[Distance], numbers: Iterable[int]) -> dict[int, lis
 
 
 def _duplicates(poles: Sequence[Pole], verdicts: list[str], distances: list[Distance]) -> dict[int, int]:
-    """For each confirmed value that is left without a pole, a value that took its nearest."""
-    choices = _choices(distances, (k for k, verdict in enumerate(verdicts) if verdict == judging.CONFIRMED))
+    """For each confirmed value that is left without a pole, a value that took its nearest.
+
+    A value that may stand for a pole that is not listed takes no part.
+    """
+    confirmed = (k for k, verdict in enumerate(verdicts) if verdict == judging.CONFIRMED)
+    choices = _choices(distances, (k for k in confirmed if distances[k].most is not None))
     taken = share_out(choices, [pole.multiplicity for pole in poles])
     holder = {disc: k for k, disc in reversed(taken.items())}
     return {k: holder[discs[0]] for k, discs in choices.items() if k not in taken}

@@ -26,12 +26,14 @@ class Distance:
     """Bounds on the distance to the nearest pole. `upper` is None if no listed pole is in sight.
 
     `near` gives an upper bound for each listed disc, by its index, that may have a pole within the tolerance.
+    `most` bounds the number of poles within the tolerance, and is None unless all are proved to lie in those discs.
     """
 
     lower: Fraction
     upper: Fraction | None
     nearest: Pole | None
     near: dict[int, Fraction]
+    most: int | None = None
 
 
 class Truth:
@@ -62,25 +64,28 @@ class Truth:
     def distance(self, candidate: Candidate) -> Distance:
         """Theorem 2."""
         chosen = self.claims.problem.angular_momenta
-        lowers = [] if chosen is None or candidate.angular_momentum in (None, *chosen) else [_ZERO]
+        unlisted = [] if chosen is None or candidate.angular_momentum in (None, *chosen) else [_ZERO]
+        lowers = []
         uppers: dict[int, Fraction] = {}
         near = set()
         for place in candidate.places:
             if place.size[1] > FAR:
-                lowers.append(_ZERO)
+                unlisted.append(_ZERO)
                 continue
             indices, radius = self._nearby(place, candidate)
-            lowers.append(place.distance_beyond(min(radius, self._known_radius(place))))
+            unlisted.append(place.distance_beyond(min(radius, self._known_radius(place))))
             for index in indices:
                 low, high = place.distance(self.claims.poles[index].disc)
                 lowers.append(low)
                 uppers[index] = min(high, uppers.get(index, high))
                 if low <= candidate.tolerance:
                     near.add(index)
+        lower, poles = min(lowers + unlisted), self.claims.poles
+        most = sum(poles[k].multiplicity for k in near) if min(unlisted) > candidate.tolerance else None
         if not uppers:
-            return Distance(min(lowers), None, None, {})
+            return Distance(lower, None, None, {}, most)
         best = min(uppers, key=uppers.__getitem__)
-        return Distance(min(lowers), uppers[best], self.claims.poles[best], {k: uppers[k] for k in sorted(near)})
+        return Distance(lower, uppers[best], poles[best], {k: uppers[k] for k in sorted(near)}, most)
 
     def _nearby(self, place: Place, candidate: Candidate) -> tuple[list[int], Fraction]:
         """The discs that matter, and a radius round the place that no other disc of its channel and sheet enters."""

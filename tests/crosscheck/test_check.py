@@ -124,6 +124,37 @@ def test_one_value_cannot_stand_for_two_close_poles():
     assert [(one["missed"], one["duplicate"]) for one in counts] == [(1, 0), (0, 0), (0, 1)]
 
 
+def test_a_value_that_may_stand_for_an_unlisted_pole_is_no_duplicate():
+    # The region holds one pole of a mirror pair, and the tolerance reaches both.
+    half = Problem("-8.7", support=(-1, 1), re=(0.01, 2), im=(-2, 0))
+    pair = ["0.3406037-1.0049889i", "-0.3406037-1.0049889i"]
+    assert check(half, pair, tolerance=0.7) and check(half, pair, tolerance=0.7, refine=False)
+    assert check(half, pair[:1] * 2, tolerance=0.1, refine=False).counts["duplicate"] == 1
+
+
+def test_a_duplicate_on_the_edge_is_proved_by_a_closer_look():
+    edge = certify(WELL.replace(re=(0, 1), im=(2.5, 4)))
+    values = [edge.poles[0].z] * 2
+    counts = [check(edge, values, tolerance=1e-9, refine=refine).counts["duplicate"] for refine in (False, True)]
+    assert counts == [0, 1]
+
+
+def test_a_missed_pole_is_a_fault_only_if_it_is_proved_to_be_in_the_region():
+    on_edge = check(WELL.replace(re=(0, 1), im=(2.5, 4)), [])
+    assert on_edge.missed[0].crosses_edge and on_edge.failed
+    # The pole has Re z = 0.3406 at the depth 8.7, and moves left as the well deepens.
+    blurred = Problem("-a", support=(-1, 1), re=(0.3406, 2), im=(-2, 0), parameters={"a": ("8.6999", "8.7001")})
+    result = check(blurred, [])
+    assert len(result.missed) == 1 and not result.failed and not result
+
+
+def test_a_decaying_tail():
+    """The bound states of -6 sech^2 x are i and 2i."""
+    problem = Problem("-6/cosh(x)^2", support=("-inf", "inf"), re=(-0.5, 0.5), im=(0.5, 2.5))
+    result = check(problem, [2j, 1.5j], tolerance=1e-9)
+    assert verdicts(result) == ["confirmed", "refuted"] and [round(pole.z.imag) for pole in result.missed] == [1]
+
+
 def test_a_region_is_taken_round_the_values(well):
     values = [pole.z for pole in well.poles if pole.kind == "resonance"]
     result = check(WELL.replace(re=None, im=None), values, tolerance=1e-9)

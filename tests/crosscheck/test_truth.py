@@ -11,6 +11,7 @@ from certres.claims.records import POLE, Claims, MarkedBox, Pole
 from certres.crosscheck.candidates import Candidate, Place
 from certres.crosscheck.truth import Truth
 from certres.geometry.shapes import Box, Disc
+from certres.geometry.tiling import tile_number
 from tests.support.closed_forms import number
 
 LINE = Problem("1", support=(0, 1), re=(-9, 9), im=(-9, 9))
@@ -71,6 +72,22 @@ def test_discs_closer_than_floats_resolve_are_all_considered():
     tiny = F(1, 10**40)
     found = truth(LINE, [pole(1 + k * tiny, 0) for k in range(20, 0, -1)]).distance(at(1, 0))
     assert found.lower == found.upper == tiny
+
+
+def test_a_disc_that_floats_put_behind_another_is_not_passed_over():
+    unit = F(1, 10 * 2**52)
+    discs = [pole(1 + 4 * unit, 0), pole(-1 - 6 * unit, 0, 3 * unit)]
+    assert truth(LINE, discs).distance(at(0, 0)).lower == 1 + 3 * unit
+
+
+def test_the_radius_of_the_place_counts_on_both_sides():
+    assert Place(Disc(F(0), F(0), F(1, 4)), 0).distance(Disc(F(2), F(0), F(1, 2))) == (F(5, 4), F(11, 4))
+
+
+def test_a_disc_that_touches_the_cut_from_below_accounts_for_no_box():
+    box = MarkedBox(Box(F(-11, 2), F(-9, 2), F(-1), F(0)), tile_number(-5, -1), 0, POLE, 1)
+    known = [truth(PLANE, [pole(-5, "-1/4", radius)], [box], complete=False) for radius in ("1/4", "1/5")]
+    assert [one.distance(at(-5, "-3/4")).lower for one in known] == [0, F(3, 10)]
 
 
 def test_the_cut_joins_neighbouring_sheets():
