@@ -122,7 +122,8 @@ def _interval(ball: arb, digits: int) -> list[str]:
 
 
 def _point_text(point: arb, digits: int) -> str:
-    """Without the trailing zeros, where the ball holds a short decimal."""
+    """Without the trailing zeros, where the ball holds a short decimal and has all its digits."""
     low, high = ends(point)
     short = nearest(low, decimal_exponent(low) - digits + 1) if low else Fraction(0)
-    return to_text(short) if low <= short <= high else proved_ball(point, digits)
+    narrow = (high - low) * 10**digits <= abs(short)
+    return to_text(short) if narrow and low <= short <= high else proved_ball(point, digits)

@@ -141,3 +141,10 @@ def test_the_callers_precision_does_not_matter():
 def test_refusals(problem, arguments, message):
     with pytest.raises(InputError, match=message):
         scatter(Problem(**{"potential": 1, "support": (0, 1)} | problem), **arguments)
+
+
+def test_a_point_is_printed_with_proved_digits_only():
+    curves = scatter(Problem(5, support=(0, 1)), [f"exp({k})*(sin(1)^2+cos(1)^2-1)+4/3" for k in range(60, 66)])
+    for line in repr(curves).splitlines()[4:10]:
+        printed = line.split()[0]
+        assert abs(Fraction(printed) - Fraction(4, 3)) <= Fraction(1, 10 ** len(printed.partition(".")[2]))

@@ -3,12 +3,14 @@ from fractions import Fraction
 
 import mpmath as mp
 import pytest
+from flint import acb
 
 from certres import InputError, Problem, certify, resonant_state
 from certres.balls.exact import precision
 from certres.claims.records import Pole
+from certres.determinant.paths import path_of
 from certres.geometry.shapes import Disc
-from certres.scattering.solutions import line_state
+from certres.scattering.solutions import _across, _energies, line_state
 from tests.support.closed_forms import number, step_jost
 from tests.support.enclosures import assert_encloses
 from tests.support.radial_forms import Layered, hankel, regular_pair, to_mp
@@ -53,6 +55,21 @@ def test_the_enclosure_holds_on_the_rim_of_a_wide_disc_and_is_not_much_wider():
     for truth in rim:
         assert_encloses(ball, truth, 1e-4)
     assert to_mp(ball.rad()).real < 20 * abs(rim[0] - rim[4]) / 2
+
+
+def test_the_transfer_matrix_alone_covers_the_rim():
+    """Above, the width of exp(-izx) could hide a disc of energies that is too small."""
+    problem, pole = Problem(-10, support=(0, 1)), Pole(Disc(Fraction(2), Fraction(0), Fraction(1, 10**6)), 1, "")
+    with precision(128):
+        ball, _ = _across(path_of(problem.profile, 80), [acb(1), acb(0)], _energies(pole, 80))
+    for direction in (1, -1, 1j, -1j):
+        assert_encloses(ball, mp.cos(mp.sqrt((2 + mp.mpc(direction) / 10**6) ** 2 + 10)), 1e-6)
+
+
+def test_a_disc_that_splits_into_several_poles_is_refused():
+    wide = Pole(Disc(Fraction(0), Fraction(-1), Fraction(2, 5)), 2, "determinant")
+    with pytest.raises(InputError, match="no single pole"):
+        resonant_state(Problem(-8.7, support=(-1, 1)), wide)
 
 
 def test_a_bound_state_decays_through_a_wide_margin():
