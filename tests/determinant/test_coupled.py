@@ -14,6 +14,7 @@ from certres.determinant.coupled import determinant
 from certres.determinant.energies import Energies
 from certres.determinant.matrix_potential import MatrixPotential
 from certres.determinant.propagator import product
+from certres.determinant.series import _column_norms
 from certres.determinant.steps import block_stiffness, series_step, transposed
 from certres.formula import constant, parse
 from certres.formula.linear import linear_terms
@@ -165,11 +166,36 @@ def test_a_block_step_holds_every_potential_within_its_errors(error, least_share
         assert error_of(product([inward, outward], 80)[0][0]) < 1e-20 + 10 * error
 
 
+@pytest.mark.parametrize(
+    "poly, error, value, least_share",
+    [
+        (arb_poly([]), 36, 36, 1 / 100),  # all the growth comes from the coupling
+        (arb_poly([arb(0, 2.0**-10)]), 0, 2.0**-10, 1 / 10),
+        (acb_poly([acb(0, arb(0, 2.0**-10))]), 0, 1j * 2.0**-10, 1 / 10),
+    ],
+)
+def test_a_block_step_counts_what_is_off_the_diagonal(poly, error, value, least_share):
+    with precision(128), mp.workdps(60):
+        zero, across = Segment(arb(0), arb(1), arb_poly([]), arb(0)), Segment(arb(0), arb(1), poly, arb(error))
+        energies = Energies(Disc(Fraction(0), Fraction(0), Fraction(1, 10**30)), 80)
+        truth = step_transfer(mp.matrix([[0, value], [value, 0]]), 1, 0)
+        for step in series_step([[zero, across], [across, zero]], energies):
+            ratios = [miss(step[i][j], 0, truth[i, j]) / error_of(step[i][j]) for i in range(4) for j in range(4)]
+            assert least_share < max(ratios) <= 1
+
+
+def test_the_norm_of_a_block_is_what_it_does_to_its_worst_unit_vector():
+    # The constant term sends (0, 1) to (5, -3). No row adds up to as much.
+    assert _column_norms([[[1], [5, 2]], [[], [-3]]]) == [8, 2]
+
+
 def test_the_determinant_bound_is_attained():
     with precision(128), mp.workdps(50):
         w, zero = TaylorModel(arb_poly([1, 1]), arb(0.5)), TaylorModel.constant(0)
         model = determinant([[zero, w, zero], [w, zero, zero], [zero, zero, w]])
         assert 0.999 * error_of(model) < miss(model, 1, -(mp.mpf(2.5) ** 3)) <= error_of(model)
+        model = determinant([[TaylorModel(arb_poly([]), 1)] * 2] * 2)
+        assert 2 <= error_of(model) < 2.001  # [[1, -1], [1, 1]]
         rows = [[[1, 2, 3], [0, 1j]], [[5], [1, 0, 0, 2]]]
         model = determinant([[TaylorModel(acb_poly(entry)) for entry in row] for row in rows])
         assert all(abs(model.poly[k] - value) < 1e-30 for k, value in enumerate([1, 2 - 5j, 3, 2, 4, 6, 0]))
