@@ -4,7 +4,7 @@ from fractions import Fraction as F
 import mpmath as mp
 import pytest
 
-from certres import Certificate, Problem, certify
+from certres import Certificate, Problem, certify, sweep
 from certres.claims.records import Pole
 from certres.geometry.shapes import Disc
 from certres.sweep import links
@@ -55,6 +55,21 @@ def test_a_wrong_guess_is_not_proved():
     assert len(before) == 1 and before == after and not found.pairs
 
 
+@pytest.mark.parametrize("end", [0, 1])
+def test_the_disc_of_a_link_must_hold_both_its_ends(end):
+    near, values = WELL.replace(re=(0.1, 2)), ["7", "7.0000001"]
+    *ends, found = linked(near, values, effort=1)
+    assert found.pairs == {0: 0}
+    ends[end] = [replace(one, disc=replace(one.disc, re=one.disc.re + F(1, 10**5))) for one in ends[end]]
+    assert not links.prove_links(near, "depth", values, *ends, 1).pairs
+
+
+def test_links_of_a_complex_potential_are_not_mirrored():
+    skewed, values = WELL.replace(potential="-depth*(1+i/50)", re=(0.1, 2)), ["7", "7.01"]
+    ends = [[one, replace(one, disc=one.disc.mirrored())] for [one] in linked(skewed, values, effort=1)[:2]]
+    assert links.prove_links(skewed, "depth", values, *ends, 1).pairs == {0: 0}
+
+
 def test_more_effort_proves_more_and_its_certificates_verify(tmp_path):
     near = WELL.replace(re=(0.1, 2))
     assert not linked(near, ["7", "8.3"], effort=1)[2].pairs
@@ -74,6 +89,13 @@ def test_radial_links_keep_to_their_channel():
 def test_a_parameter_that_cannot_be_an_interval_leaves_links_drawn():
     found = linked(WELL.replace(potential="-6", kinetic="depth"), ["1", "1.1"])[2]
     assert not found.pairs and "interval" in found.obstacle
+
+
+def test_a_decaying_tail_leaves_links_drawn(tmp_path):
+    problem = WELL.replace(potential="-depth/cosh(x)^2", support=("-inf", "inf"), re=(-0.5, 0.5), im=(0.5, 2.5))
+    result = sweep(problem, "depth", [6, 6.1], tmp_path, jobs=1)
+    assert result.complete and (result.proved_links, result.drawn_links) == (0, 2)
+    assert "Links could not be tried" in repr(result)
 
 
 def test_a_disc_fills_another_only_with_all_its_poles_on_its_sheet():
