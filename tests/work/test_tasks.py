@@ -133,6 +133,16 @@ def test_a_second_ctrl_c_ends_tasks_that_do_not_listen(tmp_path):
         assert script.communicate(timeout=120) == ("started\naborted\n", "")
 
 
+def test_ctrl_c_while_the_workers_start_does_not_reach_them():
+    script = (
+        "import os, signal, psutil; from certres.work.pool import LocalPool; pool = LocalPool(2)\n"
+        "for child in psutil.Process().children(): os.kill(child.pid, signal.SIGINT)\n"
+        "print(pool.executor.submit(abs, -7).result()); pool.close(False)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("7\n", "")
+
+
 def test_workers_die_with_their_parent(tmp_path):
     with busy_script(tmp_path, "deaf") as script:
         script.kill()
