@@ -6,7 +6,7 @@ from typing import Any
 
 from certres.certificate import Certificate
 from certres.cli import common
-from certres.report.summary import closing_lines, region_line
+from certres.report.verified import verified_lines
 from certres.verify import verify
 
 
@@ -24,6 +24,6 @@ def run(args: argparse.Namespace) -> int:
             certificate, time_budget=args.time_budget, jobs=args.jobs, executor=executor, progress=not args.quiet
         )
     document = {"verified": bool(verdict), **asdict(verdict), "complete": bool(verdict) and certificate.complete}
-    proved = [region_line(certificate) + ".", *closing_lines(certificate)] if verdict else []
+    proved = verified_lines(certificate) if verdict else []
     common.show(args, document, "\n".join([str(verdict), *proved]))
     return common.DONE if verdict else common.FAILED

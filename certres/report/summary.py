@@ -40,11 +40,15 @@ def completeness_line(claims: Claims) -> str:
     return f"Complete: {pole_tally(claims)}, and the region has no other{scope}."
 
 
-def box_lines(claims: Claims) -> list[str]:
+def box_tally(claims: Claims) -> str:
     statuses = Counter(marked.status for marked in claims.boxes)
     methods = sorted({marked.method for marked in claims.boxes if marked.method})
     tally = ", ".join(f"{statuses[status]} {status}" for status in (POLE, FREE, UNDECIDED))
-    lines = [f"Boxes: {tally}" + (f" (method: {', '.join(methods)})." if methods else ".")]
+    return f"Boxes: {tally}" + (f" (method: {', '.join(methods)})." if methods else ".")
+
+
+def undecided_lines(claims: Claims) -> list[str]:
+    lines = []
     groups: dict[str | None, list[MarkedBox]] = {}
     for marked in claims.boxes:
         if marked.status == UNDECIDED:
@@ -68,4 +72,5 @@ def caveat_lines(claims: Claims) -> list[str]:
 
 
 def closing_lines(claims: Claims) -> list[str]:
-    return [completeness_line(claims), *map(plain, box_lines(claims)), *caveat_lines(claims)]
+    boxes = [box_tally(claims), *undecided_lines(claims)]
+    return [completeness_line(claims), *map(plain, boxes), *caveat_lines(claims)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from certres.claims.kinds import is_real, proved_kind
 from certres.claims.places import Place, rivals
 from certres.claims.records import FREE, UNDECIDED, Claims, MarkedBox, Pole
+from certres.files.text import quoted
 from certres.findings import Findings
 from certres.report.text import counted
 from certres.verify.knowledge import DiscCount, Knowledge
@@ -77,9 +78,8 @@ def _box_faults(claims: Claims, known: Knowledge) -> Iterator[Verdict]:
         name = box_name(position, marked)
         cleared = known.is_cleared(marked, None)
         if counts_agree and cleared:
-            yield Verdict(
-                UNPROVED, f"{name} is decided by the {marked.method} method", "Another method's evidence does"
-            )
+            claim = f"{name} is decided by the method {quoted(marked.method)}"
+            yield Verdict(UNPROVED, claim, "Only another method's evidence covers it")
             continue
         amount = "no pole" if marked.status == FREE else f"exactly {counted(marked.pole_count, 'pole')}"
         obstacle = known.obstacle(marked.box, marked.sheet)

@@ -103,7 +103,7 @@ def with_box(made, **changes):
         (lambda made: replace(made, boxes=made.boxes[1:]), "false", "gap"),
         (lambda made: replace(made, boxes=made.boxes + made.boxes[:1]), "false", "overlap"),
         (lambda made: with_box(made, tile=2), "false", "It lies in tile 1"),
-        (lambda made: with_box(made, method="resolvent"), "unproved", "resolvent method"),
+        (lambda made: with_box(made, method="resolvent"), "unproved", "method 'resolvent'"),
         (lambda made: with_box(made, status=POLE, pole_count=1), "false", "box 1 ([-0.5, 0.5] x [-1, 0])"),
     ],
 )
