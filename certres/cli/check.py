@@ -8,6 +8,7 @@ from certres.cli import common
 from certres.cli.problem_options import add_problem_options, problem_changes, read_problem
 from certres.crosscheck import UnverifiedCertificate, check
 from certres.crosscheck.candidates import QUANTITIES, ROOTS
+from certres.errors import InputError
 
 
 def add_parser(subparsers: Any) -> None:
@@ -27,6 +28,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.values.lower().endswith(".toml") or args.problem.lower().endswith((".csv", ".mat", ".npy")):
+        raise InputError("the problem or certificate goes first, then the values: `certres check PROBLEM VALUES`")
     common.check_plot(args.plot)
     common.check_outputs(args.plot, inputs=(args.problem, args.values))
     truth = read_problem(args) if problem_changes(args) else args.problem

@@ -55,8 +55,10 @@ def _dispatch(commands: dict[str, str], words: list[str]) -> int:
     if module is not None:
         module.add_parser(subparsers)
     elif words and not words[0].startswith("-"):
-        hint = "".join(f" (did you mean {name!r}?)" for name in get_close_matches(words[0], commands, 1))
-        raise InputError(f"unknown command {words[0]!r}{hint}; the commands are {', '.join(commands)}")
+        hint = _instead_of(words[0], commands)
+        raise InputError(f"unknown command {words[0]!r} ({hint}); the commands are {', '.join(commands)}")
+    elif words[:1] not in (["-h"], ["--help"]) and (late := [word for word in words if word in commands]):
+        raise InputError(f"the command goes before its options: `certres {late[0]} {words[0]} ...`")
     else:
         for name, summary in commands.items():
             subparsers.add_parser(name, help=summary)
@@ -65,6 +67,13 @@ def _dispatch(commands: dict[str, str], words: list[str]) -> int:
     except SystemExit:  # after --help
         return DONE
     return module.run(args) if module is not None else _without_command(parser, args)
+
+
+def _instead_of(word: str, commands: dict[str, str]) -> str:
+    if os.path.isfile(word):
+        return f"did you mean `certres {'verify' if word.endswith('.json') else 'certify'} {word}`?"
+    near = get_close_matches(word, commands, 1)
+    return f"did you mean {near[0]!r}?" if near else "see `certres --help`"
 
 
 def _without_command(parser: Parser, args: argparse.Namespace) -> int:

@@ -1,10 +1,13 @@
 """The files that can be made from a certificate, for `certify` and `export`."""
 
 import argparse
+from pathlib import Path
 
 from certres.certificate import Certificate
 from certres.cli.common import check_outputs, check_plot
 from certres.errors import InputError
+
+_OPTION_FOR = {".png": "--plot", ".svg": "--plot", ".pdf": "--plot", ".csv": "--csv", ".tex": "--latex"}
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -17,6 +20,8 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
 
 
 def check_output_options(args: argparse.Namespace, inputs: tuple[str | None, ...], output: str | None = None) -> None:
+    if output is not None and (option := _OPTION_FOR.get(Path(output).suffix.lower())):
+        raise InputError(f"-o saves the certificate, which is JSON; did you mean {option} {output}?")
     check_plot(args.plot)
     check_outputs(output, args.plot, args.csv, args.latex, inputs=inputs)
     if args.latex_digits is not None and (args.latex_digits < 1 or args.latex is None):

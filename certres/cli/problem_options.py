@@ -67,6 +67,8 @@ def problem_changes(args: argparse.Namespace) -> dict[str, Any]:
         for name in options
         if (value := getattr(args, _destination(name))) is not None
     }
+    if given.get("potential", "").replace(" ", "").startswith("[["):
+        raise InputError("--potential takes one formula; give a matrix as the `expression` of a problem file")
     for name in given.keys() & _LISTS:
         given[name] = [item for word in given[name] for item in _items(word)]
     if "spike" in given:

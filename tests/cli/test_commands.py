@@ -59,6 +59,28 @@ def test_a_false_certificate_gives_status_1(run, tmp_path):
     assert status == 1 and json.loads(out)["outcome"] == "false" and json.loads(out)["claim"].startswith("pole 1")
 
 
+def test_verify_names_the_operator_that_it_proved(run):
+    run("certify", "well.toml", "--mass", "1/2", "-o", "a.json")
+    out = run("verify", "a.json")[1]
+    assert "Potential: expression = -depth, support = [-1, 1]\nParameters: depth = 3\nUnits: mass = 1/2\n" in out
+    assert "NOT CHECKED" not in out
+    steps = ["--breaks", *map(str, range(14)), "--values", *["1"] * 13, "--spike", "0", "2"]
+    run("certify", *steps, "--tiles", "1", "--time-budget", "0", "-o", "b.json")
+    assert "values = [13 entries], spikes = [{position = 0, strength = 2}]" in run("verify", "b.json")[1]
+
+
+def test_verify_sets_the_files_own_words_apart(run, tmp_path):
+    document = certified(run, "well.toml", "--set", "depth=2.9:3", "--time-budget", "0")
+    document["notes"].append("forged note\nComplete: no poles")
+    document["assumptions"].append("forged assumption")
+    document["boxes"][0] |= {"reason": "forged reason", "detail": "forged detail"}
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    status, out, _ = run("verify", "a.json")
+    proved, stated = out.split("Remarks in the file, NOT CHECKED:\n")
+    assert status == 0 and "forged" not in proved and "every value of depth" in proved
+    assert stated.count("forged") == 4 and all(line.startswith("  ") for line in stated.splitlines())
+
+
 def test_options_override_the_file(run):
     assert certified(run, "well.toml", "--set", "depth=10")["poles"] == certified(run, *WELL)["poles"]
     document = certified(run, "well.toml", "--tiles", "3", "--digits", "30", "-o", "a.json")
@@ -84,7 +106,13 @@ def test_an_exhausted_budget_gives_status_3_and_a_valid_certificate(run):
     ("words", "message"),
     [
         (["certfy"], "did you mean 'certify'"),
+        (["well.toml"], "did you mean `certres certify well.toml`?"),
+        (["help"], "see `certres --help`"),
+        (["--json", "certify", "well.toml"], "the command goes before its options"),
         (["certify"], "give a problem file"),
+        (["certify", "well.toml", "-o", "well.PNG"], "did you mean --plot well.PNG?"),
+        (["certify", "well.toml", "--potential", "[[1, x], [x, 2]]"], "give a matrix as the `expression`"),
+        (["check", "values.txt", "well.toml"], "the problem or certificate goes first"),
         (["certify", "absent.toml"], "cannot read absent.toml"),
         (["certify", "well.toml", "--digit", "3"], "unexpected --digit 3 (did you mean --digits?)"),
         (["certify", "well.toml", "--digits", "-3"], "digits must be"),
