@@ -82,13 +82,22 @@ def latex_text(claims: Claims, digits: int | None = None) -> str:
         cells += map(_maths, outward(pole.disc, digits, claims.has_sheets))
         cells += [str(pole.multiplicity), (pole.kind or "") + r"$^*$" * pole.crosses_edge]
         lines.append(" & ".join(cells) + r" \\")
-    sentences = [region_line(claims) + ".", completeness_line(claims), *caveat_lines(claims)]
-    lines += [r"\hline", r"\end{tabular}", "", *(one.translate(str.maketrans(_LATEX_LETTERS)) for one in sentences)]
+    sentences = [completeness_line(claims), *caveat_lines(claims)]
+    lines += [r"\hline", r"\end{tabular}", "", _latex_region(claims)]
+    lines += [one.translate(str.maketrans(_LATEX_LETTERS)) for one in sentences]
     lines.append("Each disc contains the poles counted in its row.")
     if any(pole.crosses_edge for pole in claims.poles):
         lines.append("$^*$The disc crosses the edge of the region.")
     return "\n".join(lines) + "\n"
 
 
+def _latex_region(claims: Claims) -> str:
+    def rectangle(found: re.Match[str]) -> str:
+        return _maths(found[0].replace(" x ", r" \times ").replace("~", r"{\approx}"))
+
+    line = re.sub(r"\[[^]]*\] x \[[^]]*\]|(?<= )-\d+(?=,|$)", rectangle, region_line(claims))
+    return line.replace("Re z x Im z", r"$\mathrm{Re}\,z \times \mathrm{Im}\,z$") + "."
+
+
 def _maths(number: str) -> str:
-    return number if number == "all" else "$" + re.sub(r"e(-?\d+)", r" \\times 10^{\1}", number) + "$"
+    return number if number == "all" else "$" + re.sub(r"e\+?(-?\d+)", r" \\times 10^{\1}", number) + "$"

@@ -117,6 +117,13 @@ def test_latex_row():
     assert r"$1.23$ & $-4.79 \times 10^{-37}$ & $0.0046$ & 1 & resonance \\" in text
 
 
+def test_latex_sets_the_region_as_mathematics():
+    text = certificate(problem("i", 2, re=("-1/3", 2), sheets=(-1, 0))).to_latex()
+    assert (
+        r"in $[-1/3, 2] \times [-2, 1]$ ($\mathrm{Re}\,z \times \mathrm{Im}\,z$), dimension 2, sheets $-1$, 0." in text
+    )
+
+
 def test_the_bar_appears_only_on_long_work_and_only_on_standard_error(capsys, monkeypatch):
     for patience, shown in ((3600, False), (0, True)):
         monkeypatch.setattr(progress, "_PATIENCE", patience)
