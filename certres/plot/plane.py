@@ -18,6 +18,7 @@ from certres.plot.canvas import GREY, INK
 # The fills differ in lightness too, and undecided boxes are hatched, so colour is never the only cue.
 _FILLS = {FREE: "#E1EEF8", POLE: "#F8CE7A", UNDECIDED: "#C4C6CB"}
 _MARKERS = {"resonance": "o", "bound": "^", "antibound": "v", "threshold": "D", None: "s"}
+_CORNERS = [[0, 2], [1, 2], [1, 3], [0, 3]]  # as indices into (left, right, low, high)
 _MOST_OUTLINED = 6000
 _VISIBLE = 1 / 150  # of the picture's width
 
@@ -41,12 +42,22 @@ def draw_boxes(axes: Axes, boxes: Sequence[MarkedBox]) -> list[Artist]:
         if not sides.size:
             continue
         look: dict[str, Any] = {"facecolor": fill, "edgecolor": "white", "hatch": "////" * (status == UNDECIDED)}
-        corners = sides[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
+        corners = sides[:, _CORNERS]
         shapes = PolyCollection(list(corners), linewidth=0 if crowded else 0.6, antialiased=not crowded, **look)
         shapes.set_rasterized(crowded)
         axes.add_collection(shapes)
         handles.append(Patch(label=status, **look))
+    _thicken_slivers(axes, boxes)
     return handles + _point_out_specks(axes, boxes)
+
+
+def _thicken_slivers(axes: Axes, boxes: Sequence[MarkedBox]) -> None:
+    """Outline the pole boxes that are too thin to see, or their poles would seem to lie in free ones."""
+    with_poles = [marked.box for marked in boxes if marked.status == POLE]
+    slivers = [box for box in with_poles if min(box.width, box.height) < _VISIBLE * max(box.width, box.height)]
+    if slivers:
+        corners = np.array(list(map(_floats, slivers)))[:, _CORNERS]
+        axes.add_collection(PolyCollection(list(corners), color=_FILLS[POLE], linewidth=4, gid="slivers"))
 
 
 def _point_out_specks(axes: Axes, boxes: Sequence[MarkedBox]) -> list[Artist]:

@@ -100,3 +100,11 @@ def test_pyplot_is_not_loaded(tmp_path):
         "assert 'matplotlib' not in sys.modules; made.plot('a.png'); assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_a_pole_box_too_thin_to_see_is_outlined():
+    def outlined(made):
+        return [shapes for axes in made.plot().axes for shapes in axes.collections if shapes.get_gid() == "slivers"]
+
+    assert outlined(certificate(problem(re=("-0.5", "0.500001")), enclosure("0.5000005", "-0.5")))
+    assert not outlined(certificate(problem(), enclosure(1, "-0.5")))
