@@ -11,6 +11,7 @@ from typing import Any
 
 from certres import work
 from certres.errors import InputError
+from certres.files.atomic import names_standard_output
 from certres.plot.formats import plot_format
 
 DONE, FAILED, BAD_INPUT, INCOMPLETE = 0, 1, 2, 3
@@ -56,6 +57,10 @@ def check_outputs(*paths: str | None, inputs: tuple[str | None, ...] = ()) -> No
     taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
     for path in paths:
         if path is None:
+            continue
+        if path == "-":
+            raise InputError("'-' names no file; write /dev/stdout, or use --json")
+        if names_standard_output(path):
             continue
         target = Path(os.path.realpath(path))
         if os.path.isdir(target) or path.endswith(("/", os.sep)):

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -22,9 +23,18 @@ def write_chunks(path: str | os.PathLike[str], chunks: Iterable[str]) -> None:
     _write(Path(path), (chunk.encode("utf-8", "backslashreplace") for chunk in chunks))
 
 
+def names_standard_output(path: str | os.PathLike[str]) -> bool:
+    return os.fspath(path) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
 def _write(target: Path, chunks: Iterable[bytes]) -> None:
     try:
-        if target.exists() and not target.is_file():
+        if names_standard_output(target):
+            # Replacing the file behind a redirection would lose what else is in it.
+            sys.stdout.flush()
+            with open(1, "wb", closefd=False) as file:
+                file.writelines(chunks)
+        elif target.exists() and not target.is_file():
             # Devices and pipes cannot be replaced, and a folder gives the right error.
             with open(target, "wb") as file:
                 file.writelines(chunks)

@@ -31,7 +31,10 @@ def build_region(given: Data, dimension: int, scope: Scope) -> Region | None:
     else:
         return None
     count = sum(len(columns) * len(rows) for columns, rows in map(tile_ranges, boxes))
-    limits.require(count * len(sheets), limits.TILES, "unit tiles in the region")
+    try:
+        limits.require(count * len(sheets), limits.TILES, "unit tiles in the region")
+    except InputError as error:
+        raise InputError(f"{error}; split the region, or measure lengths in a smaller unit, such as nm") from None
     return Region(tuple(boxes), sheets)
 
 

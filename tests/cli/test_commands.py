@@ -81,6 +81,15 @@ def test_verify_sets_the_files_own_words_apart(run, tmp_path):
     assert stated.count("forged") == 4 and all(line.startswith("  ") for line in stated.splitlines())
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="needs /dev/stdout")
+def test_writing_to_standard_output_keeps_the_file_behind_it(tmp_path):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    with log.open("a") as stream:
+        subprocess.run([sys.executable, "-m", "certres", "certify", *WELL, "--csv", "/dev/stdout"], stdout=stream)
+    assert log.read_text().startswith("earlier\nre,im,") and "Complete" in log.read_text()
+
+
 def test_options_override_the_file(run):
     assert certified(run, "well.toml", "--set", "depth=10")["poles"] == certified(run, *WELL)["poles"]
     document = certified(run, "well.toml", "--tiles", "3", "--digits", "30", "-o", "a.json")
@@ -107,6 +116,8 @@ def test_an_exhausted_budget_gives_status_3_and_a_valid_certificate(run):
     [
         (["certfy"], "did you mean 'certify'"),
         (["well.toml"], "did you mean `certres certify well.toml`?"),
+        (["certify", "well.toml", "-o", "-"], "'-' names no file"),
+        (["certify", "well.toml", "--re", "0", "1e9"], "measure lengths in a smaller unit"),
         (["help"], "see `certres --help`"),
         (["--json", "certify", "well.toml"], "the command goes before its options"),
         (["certify"], "give a problem file"),
