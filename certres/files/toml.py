@@ -10,6 +10,7 @@ from certres.errors import InputError
 from certres.files.text import ascii_forms, quoted, read_text, reading
 
 _HINTS = (
+    (r"^\{", "this looks like JSON; if it is a certificate, Certificate.load reads it"),
     (r'"[^"]*\\', "write a path with / or in 'single quotes'"),
     (r"=\s*[+-]?\d+,\d", "write decimals with a point"),
     (r"[=\[,\s+-]\.\d|\d\.(?!\d)", "a number needs a digit on each side of its point"),

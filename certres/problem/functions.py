@@ -45,9 +45,9 @@ def _traced(value: Any, dimension: int) -> Any:
     try:
         return trace(value, variables[1:] if 1 < dimension == _argument_count(value) else variables[:1])
     except NotTraceable as error:
+        advice = "" if "certres.functions" in str(error) else "; write it with certres.functions"
         raise InputError(
-            f"the function cannot be traced to a formula ({error}): write it with certres.functions, "
-            "or state 'lipschitz' and 'evaluation_error' to use it as a black box"
+            f"{error}{advice}. Or state 'lipschitz' and 'evaluation_error' to use it as a black box"
         ) from None
 
 

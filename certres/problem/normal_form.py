@@ -114,6 +114,8 @@ def _entry(value: Any, what: str) -> str | list[list[str]]:
     """A formula, or a square matrix of them."""
     if not scalars.is_list(value):
         return scalars.text(value, what)
+    if what == "expression" and len(value) and not scalars.is_list(value[0]):
+        raise InputError("expression takes a formula or a square matrix; give sampled values as a 'table'")
     rows = scalars.items(value, what, limits.CHANNELS)
     if not all(scalars.is_list(row) and len(row) == len(rows) for row in rows):
         raise InputError(f'{what} must be a number, a formula such as "3-2i", or a square matrix, not {quoted(value)}')

@@ -152,6 +152,7 @@ def test_real_use_is_within_the_limits(settings):
         ({"spikes": [("a", 1)], "parameters": {"a": (0, 1)}}, "position of a spike"),
         ({"spikes": [(0, 1)], "dimension": 3}, "r > 0"),
         ({"potential": [[1, 2]], "support": (0, 1)}, "square matrix"),
+        ({"potential": [1.0] * 50, "support": (0, 1)}, "sampled values as a 'table'"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(given, message):
@@ -191,3 +192,9 @@ def test_an_error_bound_covers_the_whole_of_an_uncertain_support():
     assert Problem(breaks=[0, "a"], values=[0], **given).profile.deviation(arb(1.25)) >= 0.125
     with pytest.raises(InputError, match="uncertain end"):
         Problem(breaks=[0, 1], values=[0], **given)
+
+
+def test_json_in_place_of_a_problem_file_is_named(tmp_path):
+    (tmp_path / "a.json").write_text('{\n "format": "certres-certificate"}')
+    with pytest.raises(InputError, match="looks like JSON"):
+        Problem.load(tmp_path / "a.json")
