@@ -26,4 +26,7 @@ def standing_notes(problem: Problem, poles: Sequence[Pole]) -> list[str]:
 
 def remarks(claims: Claims) -> list[str]:
     """The stored notes, with the standing ones derived afresh so that no edit of the file can hide them."""
-    return list(dict.fromkeys([*standing_notes(claims.problem, claims.poles), *claims.notes]))
+    notes = dict.fromkeys([*standing_notes(claims.problem, claims.poles), *claims.notes])
+    # A note that repeats another and goes on to its cause stands for both.
+    explained = {note.partition(": ")[0] + "." for note in notes if ": " in note}
+    return [note for note in notes if note not in explained]

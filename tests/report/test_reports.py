@@ -65,6 +65,13 @@ def test_every_report_names_the_chosen_channels_even_if_the_note_is_deleted():
         assert "angular momenta l = 1" in report
 
 
+def test_a_note_with_a_cause_replaces_the_bare_one():
+    findings = cleared(problem(), enclosure(1, "-0.5", "1e-3"))
+    findings.notes.append("1 disc is wider than the 15 digits asked for: the method stopped.")
+    report = str(assemble(problem(), findings))
+    assert report.count("wider than the 15 digits") == 1 and "the method stopped" in report
+
+
 def test_text_from_a_file_stays_text():
     findings = cleared(problem(), enclosure(1, "-0.5"))
     findings.notes.append("=1+1 \x1b[2J <script> \\input{x} 5%\n")
