@@ -57,9 +57,17 @@ def test_series_hold_the_hankel_ratios(dimension, centre, radius, sheet, wild):
             assert at(edge.tame[:, momentum], t)[0] == (top if edge.is_tame[momentum] else 0)
 
 
-def test_order_zero_remainder(monkeypatch):
+@pytest.mark.parametrize(
+    ("centre", "radius", "least"),
+    [
+        (0.5 - 0.25j, 0.02, 0.2),
+        (0.01 + 0j, 1e-4, 0.4),  # the first residual is nearly all
+        (0.501 - 0.644j, 0.001, 0.2),  # the first residual vanishes
+        (40 + 0j, 6, 0.001),  # Gronwall's factor matters
+    ],
+)
+def test_order_zero_remainder(monkeypatch, centre, radius, least):
     monkeypatch.setattr(module, "_HANKEL_TERMS", 1)
-    centre, radius = 0.5 - 0.25j, 0.02
     with precision(96):
         models = module._order_zero(TaylorModel(acb_poly([acb(centre), radius])), 0)
     truths = (lambda z: -z * mp.hankel1(1, z), lambda z: mp.hankel1(0, z))
@@ -68,7 +76,7 @@ def test_order_zero_remainder(monkeypatch):
         for model, truth in zip(models, truths, strict=True)
         for t in RIM
     ]
-    assert 0.2 < max(ratios) <= 1
+    assert least < max(ratios) <= 1
 
 
 def test_quotient_remainder_is_sharp():
@@ -85,3 +93,10 @@ def test_omitted_momenta_are_bounded(dimension):
     assert 0.5 * beyond < max(abs(term(dimension, momentum, centre, 0, centre)) for momentum in (9, 10, 30)) <= beyond
     with pytest.raises(Unproved):
         boundary(basis(dimension, 8), acb(9), arb(0.01), 0)
+
+
+def test_a_zero_of_the_last_hankel_function_asks_for_a_higher_degree():
+    zero = complex(mp.findroot(lambda z: mp.hankel1(8, z), 0.4 - 5.3j))
+    for centre, radius in ((zero, 0.01), (zero + 0.1, 0.001)):
+        with pytest.raises(Unproved, match="modes"):
+            boundary(basis(2, 8), acb(centre), arb(radius), 0)

@@ -8,7 +8,9 @@ from scipy import special
 from benchmarks.baselines import beyn
 from certres.balls.dense import BallArray
 from certres.spectral.basis import basis, size
-from tests.support.spectral import galerkin
+from certres.spectral.galerkin import Galerkin
+from certres.spectral.models import Models
+from tests.support.spectral import galerkin, modelled
 
 
 def cube_rule(dimension, order):
@@ -52,6 +54,14 @@ def test_square_is_a_majorant():
     values = beyn.polynomials(4, x)
     lower = np.maximum(abs(np.cos(3 * x[0])) - made.largest_doubt, 0) ** 2
     assert np.linalg.eigvalsh(made.square.mid - (values * weights * lower) @ values.T).min() > 0
+
+
+def test_square_pays_for_the_terms_that_the_product_drops():
+    potential, cells, models = modelled("x1", most_cells=1)
+    top = models.terms.place[models.terms.order, 0]
+    only_top = Models.from_rows(models.terms, [top], BallArray(np.ones((1, len(cells)))))
+    made = Galerkin(potential, cells, only_top, 4)
+    assert np.linalg.eigvalsh(made.square.mid - made.potential.mid @ made.potential.mid).min() > 0
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -1,9 +1,14 @@
 import numpy as np
 import pytest
+from flint import acb_poly, arb
 from scipy import special
 
 from certres.balls.dense import BallArray
+from certres.balls.exact import precision
 from certres.errors import InputError
+from certres.problem import Problem
+from certres.spectral import functions
+from certres.spectral.functions import Function
 from certres.spectral.mesh import Mesh
 from certres.spectral.models import Models, monomials
 from tests.support.spectral import modelled
@@ -80,6 +85,37 @@ def test_uncertain_input_is_covered_closely(a):
     assert 0.95 < worst_ratio("x1", lambda r, x, y: x + 1j * (a - 1), error="0.1")[0] <= 1
     steps = {"breaks": [0, 0.5, 1], "values": ["a", 0]}
     assert 0.95 < worst_ratio(None, lambda r, x, y: a * (r < 0.5), **steps, **interval)[0] <= 1
+
+
+def test_a_complex_root_stays_complex_when_its_imaginary_part_cancels():
+    # Once r^2 is taken out, the first two terms are equal and drop out. A real root would be cut off at 0.
+    expression = "sqrt(i*r*x1-i*x1*r+x1*x2)"
+    assert worst_ratio(expression, lambda r, x, y: np.sqrt(x * y + 0j), tolerance=1e-3, most_cells=30)[0] <= 1
+
+
+def test_a_function_pays_for_the_remainder_and_the_late_terms_of_its_series():
+    t = np.column_stack([np.linspace(-1, 1, 9), np.zeros(9)])
+    argument = model({(1, 0): 0.4})
+    short = Function(lambda centre, radius: (acb_poly([1, radius]), arb(0.15)), None, 0)(argument, real=False)
+    assert abs(evaluate(short, t) - np.exp(0.4 * t[:, 0])).max() <= short.error < 0.151
+    long = Function(lambda centre, radius: (acb_poly([0] * 40 + [radius**40]), arb(0)), None, 0)
+    assert 0.4**40 <= long(argument, real=False).error < 1.01 * 0.5**40
+
+
+def test_the_error_of_radial_segments_is_kept(monkeypatch):
+    monkeypatch.setattr(functions, "_SEGMENT_BITS", 6)
+    profile = Problem("exp(r)", dimension=2, radius=1).profile
+    r = model({(0, 0): 0.3, (1, 0): 0.01})
+    with precision(80):
+        made = functions.of_profile(profile, uncertain=False)(r, real=False)
+    assert 1e-9 < abs(evaluate(made, np.zeros((1, 2))) - np.exp(0.3)) <= made.error < 0.1
+
+
+def test_a_stated_error_is_kept_where_a_cell_falls_back_on_an_enclosure():
+    def truth(r, x, y):
+        return np.sin(x) / x + 5j
+
+    assert 0.5 < worst_ratio("sin(x1)/x1", truth, error="5", most_cells=8)[0] <= 1
 
 
 def test_product_error_is_sharp():

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from certres.balls.dense import quiet
 from certres.geometry.shapes import Box, Disc
 from certres.spectral import winding
 from certres.spectral.boundary import TERMS
@@ -63,6 +64,23 @@ def test_steps_enclose_the_change_of_argument():
     truth = np.angle((steps[:, 1, None] - zeros) / (steps[:, 0, None] - zeros)).sum(axis=1)
     assert np.isfinite(errors).all()
     assert 0.01 < (abs(turns - truth) / errors).max() <= 1
+
+
+def test_a_step_is_refused_if_a_zero_may_lie_on_it_away_from_its_middle():
+    step = np.array([[-0.02, 0.02]], dtype=complex)
+    assert np.isfinite(winding._steps(pencil([0.1], 0.07), step, 0.0)[1]).all()
+    assert np.isinf(winding._steps(pencil([0.1], 0.081), step, 0.0)[1]).all()
+
+
+def test_a_step_is_refused_if_its_disc_leaves_the_patch():
+    assert np.isinf(winding._steps(pencil([0.0]), np.array([[0.95 - 0.1j, 0.95 + 0.1j]]), 0.0)[1]).all()
+
+
+def test_zeros_that_only_the_highest_term_makes_are_seen():
+    made = pencil([-1.0], mixed=False)
+    made.coefficients[1], made.coefficients[-1] = 0, 0.4 ** (1 - TERMS)
+    assert winding.count(made, Disc(Fraction(0), Fraction(0), HALF)) == TERMS - 1
+    assert np.isinf(quiet(winding._steps)(made, np.array([[-0.5, 0.5]], dtype=complex), 0.0)[1]).all()
 
 
 def test_spectral_radius_is_bounded_closely():
