@@ -115,3 +115,8 @@ def test_a_formula_that_cannot_be_resolved_gets_a_wider_disc():
     (pole,) = certificate.poles
     # The unresolved part is bounded by 1, so the ground state lies between those of the depths 4 and 6.
     assert certificate.complete and 1.7 < pole.z.imag < 2.2 and pole.disc.radius < 1e-2
+
+
+def test_one_per_cent_of_uncertainty_still_gives_a_complete_list():
+    certificate = certify(Problem("V", support=(-1, 1), parameters={"V": (9.9, 10.1)}, re=(2, 5), im=(-1.5, 0)))
+    assert certificate.complete and len(certificate.poles) == 2

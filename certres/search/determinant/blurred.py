@@ -27,7 +27,7 @@ from certres.search.determinant.roots import decimal_disc, float_roots, is_near,
 _GUARD_BITS = 16
 _GROWTH = Fraction(13, 10)
 _WIDEST_PHASE = 3  # a disc's radius times the channel's length; the slack grows like exp(3 phase)
-_FINEST_PHASE = 0.3
+_FINEST_PHASE = 0.1
 _REASON = "uncertain-input"
 _DETAIL = "the potential is not known, or not resolved, well enough to locate poles here"
 
@@ -122,10 +122,14 @@ class BlurredSearch:
                 self.outcome.facts.fences.append((fence, box))
                 return []
         size, scale = max(box.width, box.height), max(self.channel.length, 1)
-        finest = min([Fraction(_FINEST_PHASE / scale), *(zero.disc.radius / 2 for zero in touched)])
+        # Beside a zero the function is small but rises fast, so splitting there pays.
+        beside = [
+            z for z in with_mirrors(self.channel, self.zeros) if replace(z.disc, radius=3 * z.disc.radius).meets(box)
+        ]
+        finest = min([Fraction(_FINEST_PHASE / scale), *(zero.disc.radius / 2 for zero in beside)])
         if self.channel.branch_point:
             finest = min(finest, Fraction(abs(place.disc.point) / 8))
-        if size <= finest or (not touched and size * scale < 2 and self._is_drowned(models, place)):
+        if size <= finest or (not beside and size * scale < 2 and self._is_drowned(models, place)):
             self.outcome.gaps.append(Gap(box, _REASON, _DETAIL, sheet))
             return []
         return list(reachable(self.channel, halves(box), sheet, self.outcome))
