@@ -19,6 +19,8 @@ from certres.potentials.profile import Profile
 
 _BITS = 60
 _WORKING_BITS = 192
+# Shorter segments would take n, or its square, past the range of floats.
+_SHORTEST = Fraction(1, 10**90)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +151,8 @@ class Outline:
         slivers = above(float(2 * sum(self._doubts)))
         crude = above(2 * ceiling.max())
         misses = {
-            p: above(np.bincount(cell, means[p] * widths, size) + slivers * above(crude**p, 2), len(ends) + 2)
-            for p in (1, 2)
+            p: above(np.bincount(cell, means[p] * widths, size) + slivers * most, len(ends) + 2)
+            for p, most in ((1, crude), (2, above(crude * crude)))
         }
         return Cells(n, BallArray(mids, radii), misses)
 
@@ -169,7 +171,7 @@ class Outline:
 def _place_ends(balls: list[arb], profile: Profile) -> tuple[list[Fraction], list[Fraction]]:
     """A fraction for each end of a segment, and a bound of its distance from that end."""
     lows, highs = [lower(ball) for ball in balls], [upper(ball) for ball in balls]
-    if any(high >= low for high, low in zip(highs, lows[1:], strict=False)):
+    if any(high + _SHORTEST >= low for high, low in zip(highs, lows[1:], strict=False)):
         raise InputError("two breaks of the potential are too close together for the resolvent method")
     ends = [midpoint(ball) for ball in balls]
     doubts = [

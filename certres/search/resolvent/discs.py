@@ -30,6 +30,16 @@ class Encloser:
 
     def enclose(self, guess: complex, n: int, edges: list[Box]) -> bool:
         """Enclose the pole that K_n puts at `guess`, if possible clear of the edges of tiles and of these boxes."""
+        best = None
+        try:
+            for fit in self._ever_tighter(guess, n, edges):
+                best = fit
+        finally:
+            # A disc that is proved is kept even if time runs out on the way to a smaller one.
+            recorded = best is not None and self._facts.enclose(*best)
+        return recorded
+
+    def _ever_tighter(self, guess: complex, n: int, edges: list[Box]) -> Iterator[Fit]:
         ladder, best = self._ladder, None
         n = max(n, ladder.with_cells(_EASY_CELLS))
         for _ in range(4):
@@ -45,13 +55,13 @@ class Encloser:
             elif best is not None and fit.disc.radius > best.disc.radius * Fraction(3, 4):
                 break
             else:
+                yield fit
                 best, wanted = fit, self._wanted_n(fit, edges)
             if not n < wanted < 2 * ladder.largest or n == ladder.largest:
                 break
             n = min(ladder.at_least(wanted), ladder.largest)
             if not ladder.affords(n):
                 break
-        return best is not None and self._facts.enclose(*best)
 
     def _wanted_n(self, fit: Fit, edges: list[Box]) -> float:
         """Hulls shrink like 1/n."""

@@ -2,6 +2,7 @@
 
 import math
 
+from certres.errors import InputError
 from certres.geometry.shapes import Box
 from certres.resolvent.facts import Counter, Setting
 from certres.resolvent.family import MOST_CELLS, LineFamily
@@ -20,6 +21,11 @@ class Ladder:
     """n doubles from a base that puts the potential's breaks on nodes, if a small one does."""
 
     def __init__(self, family: LineFamily) -> None:
+        if (cells := family.outline.size(1)) > MOST_CELLS:
+            raise InputError(
+                f"the support is too long for the resolvent method: even n = 1 gives {cells:,} cells, "
+                f"and the limit is {MOST_CELLS:,}"
+            )
         self.family, self.length = family, family.outline.length
         self.allowance = Allowance(_SECONDS)
         self._base = 1

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -54,9 +56,28 @@ def test_uncertainty_counts_as_a_miss():
     "options, cause",
     [
         ({"spikes": [(0, 1)]}, "delta spikes"),
+        ({"potential": "-1", "support": (0, "1e-200")}, "too close together"),
         ({"potential": "exp(-x^2)", "support": ("-inf", "inf")}, "finite support"),
     ],
 )
 def test_refusals(options, cause):
     with pytest.raises(InputError, match=cause):
         LineFamily(Problem(**options))
+
+
+def test_uncertainty_about_zero_counts_as_a_miss():
+    cells = LineFamily(Problem("a", support=(0, 1), parameters={"a": (-2, 2)})).cells(10)
+    assert cells.misses[1] == pytest.approx(0.2, rel=1e-6) and cells.misses[2] == pytest.approx(0.4, rel=1e-6)
+
+
+def test_a_doubtful_value_counts_as_a_miss():
+    """The second node has the value 1, and nearly all of its cell has 5."""
+    assert LineFamily(Problem(breaks=[0, "1/2+exp(-400)", 1], values=[1, 5])).cells(2).misses[1][1] >= 2
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_an_end_that_is_placed_roughly_leaves_a_sliver(power, monkeypatch):
+    ends, doubts = ([Fraction(number) for number in row] for row in ((0, "0.7", 1), (0, "0.1", 0)))
+    monkeypatch.setattr("certres.resolvent.line.cells._place_ends", lambda *_: (ends, doubts))
+    cells = LineFamily(Problem(breaks=[0, "0.6", 1], values=[1, -1])).cells(1)
+    assert cells.misses[power][0] >= 0.4 * 2**power

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from mpmath import findroot, mpc
 
-from certres import Problem, certify
-from certres.search.resolvent import free_part, ladder
+from certres import InputError, Problem, certify, work
+from certres.search.resolvent import discs, free_part, ladder
 from certres.verify import verify
 from tests.support.closed_forms import assert_claims_hold, step_jost
 from tests.support.combs import TRAP, WELL
@@ -108,3 +108,17 @@ def test_the_free_part_follows_tiles_and_holds_no_pole():
     assert all(side in (Fraction("-90.2"), 60) or side % 1 == 0.5 for box in boxes for side in (box.left, box.right))
     poles = certify(problem.replace(method="determinant", digits=3)).poles
     assert poles and not any(pole.disc.meets(box) for pole in poles for box in boxes)
+
+
+def test_a_support_with_too_many_cells_for_any_n_is_refused():
+    with pytest.raises(InputError, match="even n = 1 gives 3,000,000 cells"):
+        by_resolvent(Problem("-1e-20", support=(0, 3_000_000), tiles=1))
+
+
+def test_a_proved_disc_is_kept_when_time_runs_out_before_a_smaller_one(monkeypatch):
+    def interrupted(*_):
+        raise work.OutOfTime
+
+    monkeypatch.setattr(discs.Encloser, "_wanted_n", interrupted)
+    certificate = by_resolvent(WELL.problem(re=(3, 3.5), im=(-1.5, -1)))
+    assert len(certificate.poles) == 1 and not certificate.complete and verify(certificate)
