@@ -81,7 +81,7 @@ def count(matrices: Discretisation, contour: Box, sheet: int = 0) -> Survey:
     corners = contour.corners()
     edges = list(pairwise([*corners, corners[0]]))
     if matrices.dimension == 1:
-        # One error bound for all edges makes the figures hold on the whole contour, and inside it if it is free.
+        # One error bound for all edges makes the figures hold on the whole contour.
         error = max(matrices.error_bound(_segment(edge)) for edge in edges)
         pieces = [_try_edge(matrices, edge, sheet, error) for edge in edges]
     else:

@@ -5,6 +5,7 @@ import pytest
 
 from certres import certify
 from certres.gamma import attouch_wets, level_set
+from certres.gamma.distance import _supremum
 from tests.support.combs import WELL
 
 PROBLEM = WELL.problem(re=(-4, 4), im=(-2.5, 3.5), digits=6)
@@ -51,3 +52,11 @@ def test_undecided_points_and_empty_sets(points, certificate):
     empty = replace(points, inside=())
     assert attouch_wets(empty, certificate, within_region=True).lower > 0.999
     assert attouch_wets(empty, certify(PROBLEM.replace(re=(1, 2), im=(0, 1))), within_region=True).upper < 0.02
+
+
+def test_the_supremum_is_sharp_for_a_peak_at_a_corner_of_the_squares():
+    def cone(sign):
+        return lambda z: (1 + sign * np.maximum(0.4 - abs(z - 0.5), 0),) * 2
+
+    lower, upper = _supremum(cone(1), cone(-1), 1, 0.05, 10**4)
+    assert 0.74 < lower <= 0.8 <= upper < 0.801

@@ -55,3 +55,18 @@ def test_even_dimensions_keep_off_the_cut_and_cover_both_its_sides():
     across, below = (exclude(matrices, box(-2, -1.9, -0.1, high), 1) for high in (0, -0.001))
     assert across.error >= below.error and across.error >= matrices.error_bound(box(-2, -1.9, 0, 0), 1)
     assert count(matrices, box(1, 2, 1, 2)).poles == 0
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_neumanns_condition_is_sharp_for_a_weak_uncertain_well(power):
+    """The well binds within 0.03% of i a/20, so the admitted poles run from 0.0045i to 0.0055i."""
+    family = LineFamily(Problem("-a", support=(0, "0.1"), parameters={"a": ("0.09", "0.11")}))
+
+    def survey(step, area):
+        return step(family.patch(1000, area, power), area, 0)
+
+    pole = survey(exclude, box(0, 0, 0.005498, 0.005498))
+    assert pole.poles is None and 1 <= pole.product < 1.01
+    assert survey(exclude, box(0, 0, 0.00552, 0.00552)).poles == 0
+    assert survey(count, box(-0.01, 0.01, -0.01, 0.0054)).poles is None
+    assert survey(count, box(-0.01, 0.01, -0.01, 0.0058)).poles == 1

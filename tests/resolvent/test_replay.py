@@ -92,3 +92,32 @@ def test_small_boxes_are_checked():
 def test_damaged_evidence_is_refused(damaged):
     with pytest.raises(InputError):
         replay(PROBLEM, damaged)
+
+
+BOUND_STATE = {
+    "n": 4096,
+    "power": 2,
+    "window": ["-1", "1", "1", "3.2"],
+    "hull": ["-0.1", "0.1", "2.05", "2.25"],
+    "disc": ["0", "2.15", "0.2"],
+}
+
+
+def test_a_pole_in_a_corner_of_the_square_is_not_in_the_disc():
+    hint = BOUND_STATE | {"hull": ["-0.05", "0.35", "2.1", "2.5"]}
+    discs = ["0.15", "2.3", "0.2"], ["0.15", "2.3", "0.3"]
+    assert [len(replay(PROBLEM, {"poles": [hint | {"disc": disc}]}).enclosures) for disc in discs] == [0, 1]
+
+
+def test_only_a_real_potential_puts_a_pole_on_the_axis():
+    tilted = Problem("-10+0.02*i", support=(-1, 1))
+    hulls = [replay(problem, {"poles": [BOUND_STATE]}).enclosures[0].hull for problem in (PROBLEM, tilted)]
+    assert [bool(hull.width) for hull in hulls] == [False, True]
+
+
+def test_a_hull_that_a_contour_only_meets_does_not_stand_for_another_pole():
+    """The poles are at 2.15i and 2.93i."""
+    hints = [
+        BOUND_STATE | dict.fromkeys(["box", "contour"], ["-0.5", "0.5", *im]) for im in (("2.24", "3.1"), ("2", "2.5"))
+    ]
+    assert [len(replay(PROBLEM, {"poles": [BOUND_STATE], "counted": [hint]}).clearings) for hint in hints] == [0, 1]

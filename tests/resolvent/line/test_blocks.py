@@ -78,3 +78,38 @@ def test_ceilings_hold_the_solution_inside_a_block(height, z):
 def test_the_small_norm_bounds_k(comb, slack, z):
     truth = norm(comb.matrix(100, z) - np.eye(len(comb.nodes(100))), 1)
     assert truth * (1 - 1e-12) <= SmallNorm(comb.problem().profile).on(point(z)) <= slack * truth
+
+
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("low", [-2, 1.5])
+def test_the_slack_costs_what_the_worst_distance_does(power, low):
+    blocks = Blocks(RAMP.family().cells(10), 1)
+    tight, loose = (
+        blocks.kernel_norms(blocks.masses[power], power, [Fraction(low)], Fraction(k, 10))[0] for k in (0, 1)
+    )
+    assert loose / tight == pytest.approx(np.exp(abs(low) / 10), rel=1e-12)
+
+
+def test_the_compression_estimate_is_nearly_sharp_off_the_diagonal():
+    """Far below the axis the distant cells dominate."""
+    flat, n, z, parts = Comb("2", ("0", "1"), lambda x: 2 + 0 * x), 80, -10j, 10
+    truth = norm(flat.error_kernel(n, z, parts).reshape(n, parts, n, parts).sum((1, 3)) / parts, 2)
+    assert truth <= Blocks(flat.family().cells(n), 1).errors(point(z), 2).compression <= 1.4 * truth
+
+
+def test_ceilings_are_sharp_for_one_kick_and_for_growth_without_kicks():
+    def ceiling(height, slope, depth):
+        blocks = Blocks(Comb(height, ("0", "1/64"), None).family().cells(64), 16)
+        return blocks.ceilings(BallArray([1.0]), BallArray([slope]), Fraction(depth))[0]
+
+    span = 15 / 64
+    assert 1 <= ceiling("4", 0.0, 0) / (1 + span * 4 / 64) < 1.001
+    assert 1 <= ceiling("0", 3.0, 4) / (1 + 3 * np.expm1(8 * span) / 8) < 2
+
+
+@pytest.mark.parametrize("rate", [-30, 30])
+def test_the_small_norm_takes_the_worse_end_and_the_bottom_of_a_box(rate):
+    heap = Comb(f"exp({rate}*x)", ("0", "1"), lambda x: np.exp(rate * x))
+    truth = norm(heap.matrix(400, 3 - 4j) - np.eye(400), 1)
+    assert truth <= SmallNorm(heap.problem().profile).on(box(3, 4, -4, -3.9)) <= 4 * truth
+    assert truth <= SmallNorm(heap.problem().profile).on(box(3, 4, -4, 0))

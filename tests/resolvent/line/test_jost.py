@@ -90,3 +90,14 @@ def test_the_free_step_bounds_its_tail_sharply():
     model = jost._free_step(jost.acb(0, -1), jost.arb(1) / 64, 1, 2)
     missed = abs(np.exp(2 + 1 / 32) - model.terms[:, 1, 1, 0] @ [1, -1j])
     assert missed <= model.error[1, 1, 0] <= 1.05 * missed
+
+
+def test_rounding_alone_is_covered_in_values_and_combinations():
+    rng = np.random.default_rng(2)
+    series = Series(rng.normal(size=(9, 1, 1, 16)) + 0j, np.zeros((1, 1, 16)))
+    weights, t = rng.normal(size=(16, 1)), 0.6 - 0.7j
+    combined, values = series.combine(BallArray(weights)), series.on_discs(np.array([t]), 0.0)
+    with mp.workdps(50):
+        exact = np.array([exact_value(series[k : k + 1], t).item() for k in range(16)])
+        assert (distance(exact, values.mid.ravel()) <= values.rad.ravel()).all()
+        assert distance(exact @ weights[:, 0], exact_value(combined, t)) <= combined.error.item()

@@ -7,8 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certres import Problem
+from certres.balls.dense import BallArray
 from certres.resolvent.family import LineFamily
-from tests.support.combs import RAMP, TRAP, WEAK, WELL, box, point, samples
+from certres.resolvent.line.blocks import Blocks
+from certres.resolvent.line.numerator import Numerator
+from certres.resolvent.line.patch import LinePatch
+from tests.support.combs import RAMP, TRAP, WEAK, WELL, Comb, box, point, samples
 
 COMBS = st.sampled_from([RAMP, TRAP, WEAK, WELL])
 POINTS = st.builds(lambda x, y: complex(round(x / 10 + 0.001, 3), y / 10), st.integers(-90, 90), st.integers(-30, 30))
@@ -113,3 +117,65 @@ def test_at_zero_the_norm_is_the_limit():
 def test_overflow_only_widens_the_bounds(z):
     lower, upper = WELL.family().at(4, point(z)).inverse_norm(point(z))
     assert 0 <= lower <= upper and (z.imag < -10 or lower <= WELL.inverse_norm(4, z) * (1 + 1e-12) <= upper * 1.001)
+
+
+def test_the_models_cover_the_corners_of_the_window():
+    window = box(1, 2, -3, 0.5)
+    assert WELL.family().patch(4, window).disc.contains(window)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("block, z", [(32, 1 - 2j), (16, 1 - 3j), (8, 1 - 5j)])
+def test_long_blocks_allow_for_the_growth_inside_them(power, block, z):
+    """So faint a potential has m = 1, which leaves the distances as the only loss."""
+    faint = Comb("1e-9", ("-1", "1"), lambda x: 1e-9 + 0 * x)
+    patch = LinePatch(Blocks(faint.family().cells(16), block), point(z), power)
+    matrix = faint.matrix(16, z)
+    numerator = -2j * z * np.linalg.det(matrix) * (np.linalg.inv(matrix) - np.eye(32))
+    assert np.linalg.norm(numerator, "fro" if power == 2 else 1) <= patch.numerator_norms(patch.pieces(point(z), 1, 1))
+
+
+def test_no_turn_is_given_along_a_segment_that_grazes_a_zero():
+    patch = WELL.family().patch(10, box(2.5, 3.5, -1.5, -0.5))
+    (zero,) = patch.approximate_zeros()
+    assert patch.turning(*box(2.5, 3.5, *[round(zero.imag, 9)] * 2).corners()[:2]) is None
+
+
+def test_the_bends_are_cauchys_estimate():
+    area, room = box(3, 3.1, 0.5, 0.6), 0.25
+    points = samples(box(3 - room, 3.1 + room, 0.5 - room, 0.6 + room), 9)
+    wronskians = np.array([abs(2 * z * np.linalg.det(WEAK.matrix(5, z))) for z in points])
+    sizes = wronskians * [WEAK.inverse_norm(5, z) for z in points]
+    for bend, values in zip(WEAK.family().at(5, area)._bends(area), (sizes, wronskians), strict=True):
+        assert 1 <= bend / (values.max() * 0.02 / (4 * room**2)) < 1.2
+
+
+@pytest.mark.parametrize("bends", [(0.1, 0.0), (0.0, 0.1)])
+def test_each_bend_widens_both_bounds(bends, monkeypatch):
+    z, area = 2 - 0.5j, box(2, 2.000001, -0.5, -0.5)
+    patch = WELL.family().at(5, area)
+    monkeypatch.setattr(patch, "_bends", lambda _: bends)
+    wronskian = abs(2 * z * np.linalg.det(WELL.matrix(5, z)))
+    size = wronskian * WELL.inverse_norm(5, z)
+    expected = [(size + sign * bends[0]) / (wronskian - sign * bends[1]) for sign in (-1, 1)]
+    assert list(patch.inverse_norm(area)) == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_radii_of_the_solutions_reach_the_norm():
+    """With W = 0 and all entries of N equal, the norm is 4 times an entry."""
+    ones = BallArray(np.ones((1, 4)))
+    numerator = Numerator(BallArray([0.0]), ones[0], BallArray(ones.mid, 0.1), ones)
+    assert 3.5 < numerator.floors(np.full((1, 4, 1), 0.5))[0] <= 3.6
+
+
+@pytest.mark.parametrize("z", [1 - 3j, 1 + 3j])
+def test_the_ceilings_of_a_patch_hold_the_solution_at_every_node(z, monkeypatch):
+    """m starts the second block with a slope, which grows exponentially below the axis."""
+    blocks, turn = Blocks(WEAK.family().cells(16), 8), np.exp(2j * z / 16)
+    monkeypatch.setattr(blocks, "kernel_norms", lambda masses, power, lows, slack, left, right: left)
+    patch, m, slope = LinePatch(blocks, point(z)), 1, 0
+    ceilings = patch.numerator_norms(patch.pieces(point(z), 1, 1))[0]
+    for node, kick in enumerate(WEAK.q(WEAK.nodes(16)) / 16):
+        assert abs(m) <= ceilings[node // 8]
+        slope += kick * m
+        m, slope = m + slope * (turn - 1) / (2j * z), slope * turn
