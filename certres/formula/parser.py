@@ -207,6 +207,8 @@ class _Parser:
     def suggestion(self, name: str) -> str:
         if name in ("np", "numpy", "math"):
             return f"; leave out '{name}.'"
+        if name == "x" and "x1" in self.names and self.next.text != "(":
+            return "; did you mean 'r' or 'x1'?" if "r" in self.names else "; did you mean 'x1'?"
         known = {other.lower(): other for other in (FUNCTIONS if self.next.text == "(" else self.names)}
         for cut in range(1, min(len(name), 20)):
             if name[:cut] in self.names and name[cut:] in (FUNCTIONS if self.next.text == "(" else self.names):

@@ -129,3 +129,9 @@ def test_bad_intervals_are_refused(low, high):
 def test_the_root_of_a_parameter_is_never_imaginary(text):
     with pytest.raises(InputError, match="undefined"):
         parse(text, parameters={"a": constant(-1)})
+
+
+@pytest.mark.parametrize(("radial", "advice"), [(("r",), "'r' or 'x1'"), ((), "'x1'")])
+def test_x_in_space_suggests_the_radius_or_the_first_coordinate(radial, advice):
+    with pytest.raises(InputError, match=f"did you mean {advice}\\?"):
+        parse("exp(-x^2)", (*radial, "x1", "x2", "x3"))
