@@ -10,6 +10,7 @@ from certres.cli.problem_options import add_problem_options, problem_changes, re
 from certres.errors import InputError
 from certres.plot.formats import plot_format
 from certres.problem import Problem
+from certres.report.text import plain
 from certres.sweep.grid import spaced
 from certres.sweep.run import LINK_EFFORT, sweep
 
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
             progress=not args.quiet,
         )
     result.plot(picture)
-    common.show(args, lambda: result.to_dict() | {"plot": picture}, result)
+    common.show(args, lambda: result.to_dict() | {"plot": picture}, f"{result}\nWrote {plain(picture)}")
     return common.DONE if result.complete else common.INCOMPLETE
 
 

@@ -70,6 +70,12 @@ def test_a_sweep_given_wholly_by_options(run, tmp_path):
     assert run("verify", document["certificates"][1])[0] == 0
 
 
+def test_a_sweep_names_its_picture(run, tmp_path):
+    _, out, _ = run("sweep", *WELL, "--vary", "depth=1:2:2", "-o", "out", "--link-effort", "0")
+    named = out.splitlines()[-1].removeprefix("Wrote ")
+    assert named.endswith("paths.png") and (tmp_path / named).exists()
+
+
 def test_a_sweep_out_of_time_says_so(run):
     status, out, _ = run("sweep", *WELL, "--vary", "depth=1:2:3", "-o", "out", "--time-budget", "0")
     assert status == 3 and "3 unfinished" in out and "STOPPED" in out
