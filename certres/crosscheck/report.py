@@ -17,6 +17,7 @@ from certres.report.digits import bound_text, decimal_text, nearest, proved
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines, completeness_line, region_line
 from certres.report.text import columns
+from certres.report.verified import split_caveats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,6 +66,7 @@ class Check:
     convention: str
     hints: tuple[str, ...]
     notes: tuple[str, ...]
+    _certificate_was_given: bool
 
     @property
     def counts(self) -> dict[str, int]:
@@ -118,7 +120,7 @@ class Check:
             "missed": [pole_entry(pole, sheets) for pole in self.missed],
             "duplicates": [k for k, one in enumerate(self.candidates) if one.duplicate_of is not None],
             "hints": [*self.hints, *self._tolerance_hint()],
-            "notes": [*self.notes, *caveat_lines(self.certificate)],
+            "notes": [*self.notes, *self._caveats()],
         }
 
     def __repr__(self) -> str:
@@ -130,7 +132,13 @@ class Check:
             parts.append(f"Missed poles:\n{self._missed_table()}")
         outcome = "FAILED" if self.failed else "Passed" if self else "NOT DECIDED"
         closing = [f"{outcome}: {self._tally()}.", *(f"Hint: {one}" for one in [*self.hints, *self._tolerance_hint()])]
-        return "\n\n".join([*parts, "\n".join([*closing, *self.notes, *caveat_lines(self.certificate)])])
+        return "\n\n".join([*parts, "\n".join([*closing, *self.notes, *self._caveats()])])
+
+    def _caveats(self) -> list[str]:
+        if not self._certificate_was_given:
+            return caveat_lines(self.certificate)
+        derived, unchecked = split_caveats(self.certificate)
+        return derived + [f"In the certificate, NOT CHECKED: {line}" for line in unchecked]
 
     def _is_in_region(self, pole: Pole) -> bool:
         """A disc that crosses the edge may still hold only poles that are proved to lie on an axis."""
@@ -160,7 +168,7 @@ class Check:
             labels += [f"multiplicity {pole.multiplicity}"] * (pole.multiplicity > 1)
             labels += ["on the region's edge"] * pole.crosses_edge
             rows.append([proved(*values.re, 12), proved(*values.im, 12), ", ".join(filter(None, labels))])
-        return columns(["Re z", "Im z", ""], rows)
+        return columns(["Re z", "Im z", "kind"], rows)
 
 
 def _row(number: int, one: Judged) -> list[str]:

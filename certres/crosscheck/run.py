@@ -95,7 +95,9 @@ def check(
         hints.append(
             "every missed pole has Re z < 0, and no value has; if that is meant, give the option `right-half`."
         )
-    return Check(certificate, judged, missed, convention.words(), tuple(hints), tuple(notes))
+    return Check(
+        certificate, judged, missed, convention.words(), tuple(hints), tuple(notes), isinstance(truth, Certificate)
+    )
 
 
 def _round_values(problem: Problem, candidates: list[Candidate]) -> Problem:

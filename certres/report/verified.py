@@ -11,11 +11,17 @@ from certres.report.text import plain
 _LONGEST_LIST = 12
 
 
-def verified_lines(claims: Claims) -> list[str]:
+def split_caveats(claims: Claims) -> tuple[list[str], list[str]]:
+    """The caveats that follow from the problem and the discs, and those that the file only states."""
     derived = caveat_lines(replace(claims, assumptions=(), notes=()))
+    return derived, [line for line in caveat_lines(claims) if line not in derived]
+
+
+def verified_lines(claims: Claims) -> list[str]:
+    derived, unchecked = split_caveats(claims)
     lines = [*_operator_lines(claims.problem), region_line(claims) + ".", completeness_line(claims), box_tally(claims)]
     lines += derived
-    if stated := undecided_lines(claims) + [line for line in caveat_lines(claims) if line not in derived]:
+    if stated := undecided_lines(claims) + unchecked:
         lines += ["", "Remarks in the file, NOT CHECKED:", *(f"  {line}" for line in stated)]
     return list(map(plain, lines))
 

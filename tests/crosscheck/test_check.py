@@ -254,3 +254,21 @@ def test_a_saved_certificate_is_verified_first(well, tmp_path):
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         check(WELL, [1j], **options)
+
+
+def test_what_a_certificate_only_states_is_marked_unchecked(well):
+    result = check(replace(well, notes=("Every value is right.",)), [pole.z for pole in well.poles], tolerance=1e-9)
+    marked = "In the certificate, NOT CHECKED: Note: Every value is right."
+    assert result.to_dict()["notes"] == [marked] and repr(result).endswith(f"\n{marked}")
+
+
+def test_derived_notes_are_not_marked_unchecked():
+    problem = Problem("-10", radius=1, dimension=3, re=(-1, 1), im=(1, 3), angular_momenta=[0])
+    for truth in problem, certify(problem):
+        [note] = check(truth, [2j]).to_dict()["notes"]
+        assert note.startswith("Note: The poles, the boxes and completeness speak only")
+
+
+def test_every_column_of_the_missed_poles_has_a_header(well):
+    lines = repr(check(well, [well.poles[0].z])).splitlines()
+    assert lines[lines.index("Missed poles:") + 1].split() == ["Re", "z", "Im", "z", "kind"]
