@@ -7,6 +7,7 @@ from typing import Any
 from certres import limits
 from certres.errors import InputError
 from certres.files.text import quoted
+from certres.potentials.interpolant import SPLINE_ENDS
 from certres.problem import keys, scalars
 from certres.problem.table_input import inline_table
 
@@ -155,7 +156,7 @@ def _table(given: Data, folder: Path | None) -> Data:
     if table["interpolation"] == "spline":
         if black_box:
             raise InputError('a Lipschitz bound goes with interpolation = "linear"')
-        table["ends"] = keys.choice(given.get("ends", "clamped"), ("clamped", "natural", "not-a-knot"), "ends")
+        table["ends"] = keys.choice(given.get("ends", "clamped"), SPLINE_ENDS, "ends")
     elif "ends" in given:
         raise InputError("'ends' goes with interpolation = \"spline\"")
     if black_box:
