@@ -1,7 +1,7 @@
 """Potentials on meshes, for the tests of the spectral method."""
 
 from certres.problem import Problem
-from certres.search.spectral_mesh import MeshSearch
+from certres.search.spectral.mesh import MeshSearch
 from certres.spectral.galerkin import Galerkin
 from certres.spectral.potential import Potential
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from certres import work
 from certres.findings import Findings
 from certres.problem import Problem
-from certres.search.spectral_cover import cover
-from certres.search.spectral_levels import Ladder
-from certres.search.spectral_sharpen import Sharpening
-from certres.search.spectral_survey import Survey
+from certres.search.spectral import cover
+from certres.search.spectral.levels import Ladder
+from certres.search.spectral.sharpen import Sharpening
+from certres.search.spectral.survey import Survey
 from certres.spectral.counts import METHOD, Area
 from certres.spectral.evidence import Evidence
 from certres.spectral.potential import field_of
@@ -22,7 +22,7 @@ def search(problem: Problem, areas: list[Area]) -> Findings:
         ladder = Ladder(field)
     except work.OutOfTime:
         return Findings()
-    boxes, gaps = cover(areas, ladder.radius, ladder.reach, ladder.prover.has_sheets)
+    boxes, gaps = cover.cover(areas, ladder.radius, ladder.reach, ladder.prover.has_sheets)
     survey = Survey(ladder)
     sharpening = Sharpening(ladder, survey.discs, areas, problem.digits)
     with suppress(work.OutOfTime):

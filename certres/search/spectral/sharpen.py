@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from certres import work
 from certres.geometry.shapes import Disc
 from certres.geometry.tiling import tile_ranges
-from certres.search import spectral_cover as cover
-from certres.search import spectral_zeros as guesses
-from certres.search.spectral_levels import Ladder, Stopped
+from certres.search.spectral import cover
+from certres.search.spectral import zeros as guesses
+from certres.search.spectral.levels import Ladder, Stopped
 from certres.spectral.counts import Area, Count, Level, Patch
 from certres.spectral.galerkin import Unproved
 

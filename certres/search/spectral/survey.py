@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from certres import work
 from certres.findings import Gap
 from certres.geometry.shapes import Box, Disc
-from certres.search import spectral_cover as cover
-from certres.search import spectral_zeros as guesses
-from certres.search.spectral_levels import Ladder, Stopped
+from certres.search.spectral import cover
+from certres.search.spectral import zeros as guesses
+from certres.search.spectral.levels import Ladder, Stopped
 from certres.spectral.counts import Area, Count, Level, Patch, Piece
 from certres.spectral.galerkin import Unproved
 

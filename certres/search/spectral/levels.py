@@ -6,7 +6,7 @@ import numpy as np
 
 from certres.balls.exact import precision
 from certres.potentials.field import Field
-from certres.search.spectral_mesh import MeshSearch, volumes
+from certres.search.spectral.mesh import MeshSearch, volumes
 from certres.spectral import basis
 from certres.spectral.counts import HIGHEST_DEGREE, Level, Prover
 from certres.spectral.potential import Potential
