@@ -10,7 +10,6 @@ from certres import certify
 from certres.errors import InputError
 from certres.geometry.shapes import Box
 from certres.problem import Problem
-from certres.resolvent import space
 from certres.resolvent.space import SpaceDiscretisation, largest_n
 
 
@@ -78,7 +77,7 @@ def test_estimates_are_nearly_sharp_where_g_is_nearly_constant():
 def test_the_bound_without_a_matrix_is_no_smaller(monkeypatch):
     discretisation = SpaceDiscretisation(Problem("1", side=2, dimension=2), 8)
     fine = discretisation.error_bound(around(8j))
-    monkeypatch.setattr(space, "LARGEST_SIZE", 10)
+    monkeypatch.setattr("certres.resolvent.space.discretisation.LARGEST_SIZE", 10)
     assert fine < discretisation.error_bound(around(8j)) < 1.1 * fine
 
 

@@ -10,10 +10,10 @@ from benchmarks.space_error import green, tilted_well
 from certres.balls.dense import BallArray
 from certres.geometry.shapes import Box
 from certres.problem import Problem
-from certres.resolvent.space_blocks import _phi_distances, block_constant
-from certres.resolvent.space_cells import corner_values, strays
-from certres.resolvent.space_green import GreenTable
-from certres.resolvent.space_grid import Grid
+from certres.resolvent.space.blocks import _phi_distances, block_constant
+from certres.resolvent.space.cells import corner_values, strays
+from certres.resolvent.space.green import GreenTable
+from certres.resolvent.space.grid import Grid
 
 
 def pair_distances(offset, count=200_000):

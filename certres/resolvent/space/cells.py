@@ -15,7 +15,7 @@ from certres.balls.exact import precision, real_ball
 from certres.formula import Formula
 from certres.potentials.field import Field
 from certres.potentials.places import split
-from certres.resolvent.space_grid import Grid
+from certres.resolvent.space.grid import Grid
 
 # Cuts of a cell's side, each with the most subcells that it may make. Ball arithmetic overshoots on whole cells.
 _CUTS = ((8, 1100), (4, 4200), (3, 6000), (2, 50_000))

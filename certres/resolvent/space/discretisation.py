@@ -16,9 +16,9 @@ from certres.geometry.shapes import Box
 from certres.geometry.sheets import Point, sheet_reached
 from certres.problem import Problem
 from certres.resolvent.discretisation import Bounds, ErrorEstimates
-from certres.resolvent.space_cells import Strays, corner_values, strays
-from certres.resolvent.space_green import GreenTable
-from certres.resolvent.space_grid import Grid
+from certres.resolvent.space.cells import Strays, corner_values, strays
+from certres.resolvent.space.green import GreenTable
+from certres.resolvent.space.grid import Grid
 
 # Past LARGEST_SIZE and up to this many cells, the error is still bounded, more coarsely and without a matrix.
 _LARGEST_GRID = 70_000

@@ -11,8 +11,8 @@ from certres.balls.dense import BallArray, above, below, float_above, quiet
 from certres.balls.exact import precision
 from certres.geometry.shapes import Box
 from certres.green.kernel import disc_round, radial_green, radial_slope
-from certres.resolvent.space_blocks import block_constant
-from certres.resolvent.space_grid import Grid
+from certres.resolvent.space.blocks import block_constant
+from certres.resolvent.space.grid import Grid
 
 _BITS = 64
 _SHELLS_PER_RADIAN = 8
