@@ -14,19 +14,18 @@ from certres.determinant.energies import MOST_BITS, OutOfReach, working_bits
 from certres.determinant.facts import METHOD, Cell, Count, Facts, settle
 from certres.determinant.zeros import count_in
 from certres.errors import InputError
+from certres.evidence import Reader, write_areas
 from certres.findings import Findings
 from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.problem import Problem
 
+_READ = Reader(METHOD)
+
 
 def write_evidence(facts: list[Facts], areas: list[Area]) -> dict[str, Any]:
     """Where to build models and which discs to count in. No count is stored."""
-    return {"areas": _write_areas(areas), "channels": [_write_facts(known) for known in facts]}
-
-
-def _write_areas(areas: list[Area]) -> list[dict[str, Any]]:
-    return [{"box": box.to_json(), "sheet": sheet} for box, sheet in areas]
+    return {"areas": write_areas(areas), "channels": [_write_facts(known) for known in facts]}
 
 
 def _write_facts(facts: Facts) -> dict[str, Any]:
@@ -44,7 +43,7 @@ def _write_facts(facts: Facts) -> dict[str, Any]:
     }
     for cell, counts in cells.items():
         patches[cell.domain, cell.bits]["cells"].append({"disc": cell.disc.to_json(), "sheet": cell.sheet, **counts})
-    return {"cleared": _write_areas(facts.cleared), "patches": list(patches.values())}
+    return {"cleared": write_areas(facts.cleared), "patches": list(patches.values())}
 
 
 def _precisions(bits: int, spare: int) -> list[int]:
@@ -60,7 +59,7 @@ def replay(problem: Problem, evidence: Any) -> Findings:
         channels = channels_of(problem, areas)
     except OutOfReach:
         return Findings()
-    hints = _entry(evidence, "channels", list)
+    hints = _READ.entry(evidence, "channels", list)
     facts = [_prove(channel, hints[k]) if k < len(hints) else Facts() for k, channel in enumerate(channels)]
     findings = settle(channels, facts, areas)
     findings.evidence[METHOD] = evidence
@@ -69,12 +68,12 @@ def replay(problem: Problem, evidence: Any) -> Findings:
 
 def _prove(channel: Channel, hints: Any) -> Facts:
     facts = Facts(cleared=[area for area in _read_areas(hints, "cleared") if channel.clears(*area)])
-    for patch in _entry(hints, "patches", list):
-        domain, precisions = _read_disc(_entry(patch, "domain", list)), _entry(patch, "bits", list)
+    for patch in _READ.entry(hints, "patches", list):
+        domain, precisions = _read_disc(_READ.entry(patch, "domain", list)), _READ.entry(patch, "bits", list)
         if len(precisions) > 2 or not all(type(bits) is int and 1 <= bits <= MOST_BITS for bits in precisions):
             raise InputError(f"the evidence must give a patch one or two precisions of 1 to {MOST_BITS} bits")
-        cells = _entry(patch, "cells", list)
-        wanted = sum(len(_entry(cell, key, list)) for cell in cells for key in ("zeros", "fences"))
+        cells = _READ.entry(patch, "cells", list)
+        wanted = sum(len(_READ.entry(cell, key, list)) for cell in cells for key in ("zeros", "fences"))
         proved = Facts()
         for bits in precisions:
             with precision(working_bits(bits)), suppress(OutOfReach):
@@ -89,22 +88,22 @@ def _prove_patch(channel: Channel, domain: Disc, bits: int, cells: list[Any]) ->
     patch, facts = channel.patch(domain, bits), Facts()
     for hints in cells:
         work.check()
-        cell = Cell(_read_disc(_entry(hints, "disc", list)), _entry(hints, "sheet", int), domain, bits)
+        cell = Cell(_read_disc(_READ.entry(hints, "disc", list)), _READ.entry(hints, "sheet", int), domain, bits)
         if channel.branch_point and cell.disc.holds(0, 0) or (model := patch(cell.disc, cell.sheet)) is None:
             continue
         for disc in map(_read_disc, hints["zeros"]):
             if count := count_in(model, cell.disc, disc, bits):
                 facts.zeros.append(Count.proved(channel, cell, disc, count))
         for fence in hints["fences"]:
-            disc, box = _read_disc(_entry(fence, "disc", list)), Box.from_json(_entry(fence, "box", list))
+            disc, box = _read_disc(_READ.entry(fence, "disc", list)), Box.from_json(_READ.entry(fence, "box", list))
             if (count := count_in(model, cell.disc, disc, bits)) is not None:
                 facts.fences.append((Count.proved(channel, cell, disc, count), box))
     return facts
 
 
 def _read_areas(holder: Any, key: str) -> Iterator[Area]:
-    for area in _entry(holder, key, list):
-        yield Box.from_json(_entry(area, "box", list)), _entry(area, "sheet", int)
+    for area in _READ.entry(holder, key, list):
+        yield Box.from_json(_READ.entry(area, "box", list)), _READ.entry(area, "sheet", int)
 
 
 def _read_disc(texts: Any) -> Disc:
@@ -112,9 +111,3 @@ def _read_disc(texts: Any) -> Disc:
     if not (disc.radius > 0 and max(abs(disc.re), abs(disc.im), disc.radius) < 10**100):
         raise InputError("the determinant method's evidence has a disc of impossible size")
     return disc
-
-
-def _entry(holder: Any, key: str, kind: type) -> Any:
-    if not isinstance(holder, dict) or type(holder.get(key)) is not kind:
-        raise InputError(f"the determinant method's evidence has no valid '{key}'")
-    return holder[key]

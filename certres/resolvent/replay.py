@@ -4,6 +4,7 @@ from typing import Any
 
 from certres import limits, work
 from certres.errors import InputError
+from certres.evidence import Reader
 from certres.findings import Findings
 from certres.geometry.shapes import Box, Disc
 from certres.problem import Problem
@@ -11,6 +12,7 @@ from certres.resolvent.facts import METHOD, Counter, Facts, Setting
 from certres.resolvent.family import LineFamily, SpaceFamily, family_of
 from certres.resolvent.line.small import SmallNorm, takes_small_norm
 
+_READ = Reader(METHOD)
 _KINDS = ("small", "free", "poles", "counted")
 _FARTHEST = 10 * limits.COORDINATE
 _LARGEST_N = 10**100
@@ -59,18 +61,12 @@ def _replay_matrices(
 def _setting(family: LineFamily | SpaceFamily, dimension: int, hint: Any) -> Setting | None:
     """None if the hint asks for more than a search could."""
     work.check()
-    n = _whole(hint, "n", 1, _LARGEST_N)
+    n = _READ.integer(hint, "n", 1, _LARGEST_N)
     if isinstance(family, SpaceFamily):
         farthest = limits.SHEET if dimension % 2 == 0 else 0
-        return Setting(n, _whole(hint, "sheet", -farthest, farthest)) if n <= family.largest_n else None
+        return Setting(n, _READ.integer(hint, "sheet", -farthest, farthest)) if n <= family.largest_n else None
     window = _box(hint.get("window"))
-    return Setting(n, 0, window, _whole(hint, "power", 1, 2)) if family.admits(n, window) else None
-
-
-def _whole(hint: Any, key: str, least: int, most: int) -> int:
-    if not isinstance(hint, dict) or type(hint.get(key)) is not int or not least <= hint[key] <= most:
-        raise InputError(f"the resolvent method's evidence has no valid '{key}'")
-    return hint[key]
+    return Setting(n, 0, window, _READ.integer(hint, "power", 1, 2)) if family.admits(n, window) else None
 
 
 def _box(texts: Any) -> Box:
