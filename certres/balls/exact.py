@@ -87,6 +87,12 @@ def round_down(value: Fraction, digits: int = 2) -> Fraction:
     return -round_up(-value, digits)
 
 
+def round_to_place(value: Fraction, place: int) -> Fraction:
+    """The nearest multiple of 10^place."""
+    unit = Fraction(10) ** place
+    return round(value / unit) * unit
+
+
 def to_text(value: Fraction) -> str:
     """The exact value, as a decimal where it has one and as a fraction otherwise."""
     # fmpz prints integers past Python's limit of 4,300 digits.

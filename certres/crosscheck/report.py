@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from certres.balls.exact import decimal_exponent, round_down, round_up, to_text
+from certres.balls.exact import decimal_exponent, round_down, round_to_place, round_up, to_text
 from certres.certificate import Certificate
 from certres.claims.records import Pole
 from certres.claims.writing import pole_entry
 from certres.crosscheck.judging import CONFIRMED, REFUTED, UNDECIDED, VERDICTS
 from certres.geometry.shapes import Box
-from certres.report.digits import bound_text, decimal_text, nearest, proved
+from certres.report.digits import bound_text, decimal_text, proved
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines, completeness_line, region_line
 from certres.report.text import columns
@@ -183,4 +183,4 @@ def _as_given(part: Fraction) -> str:
     if len(text) <= _SHOWN_DIGITS + 6:
         return text
     place = decimal_exponent(part) - _SHOWN_DIGITS + 1
-    return decimal_text(nearest(part, place), place)
+    return decimal_text(round_to_place(part, place), place)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from flint import arb, fmpz
 
-from certres.balls.exact import decimal_exponent, midpoint, round_up
+from certres.balls.exact import decimal_exponent, midpoint, round_to_place, round_up
 
 
 def ends(ball: arb) -> tuple[Fraction, Fraction]:
@@ -31,14 +31,9 @@ def bound_text(bound: Fraction) -> str:
     return decimal_text(bound, place - 1 if bound % Fraction(10) ** place else place)
 
 
-def nearest(value: Fraction, place: int) -> Fraction:
-    unit = Fraction(10) ** place
-    return round(value / unit) * unit
-
-
 def _last_place(value: Fraction, digits: int) -> int:
     """The place of the last of that many digits. Rounding can carry 9.99 over to 10.0."""
-    return decimal_exponent(nearest(value, decimal_exponent(value) - digits + 1)) - digits + 1
+    return decimal_exponent(round_to_place(value, decimal_exponent(value) - digits + 1)) - digits + 1
 
 
 def proved(low: Fraction, high: Fraction, digits: int) -> str:
@@ -51,15 +46,15 @@ def proved(low: Fraction, high: Fraction, digits: int) -> str:
         if not centre:
             return "0"
         place = _last_place(centre, digits)
-        return decimal_text(nearest(centre, place), place)
+        return decimal_text(round_to_place(centre, place), place)
     finest = decimal_exponent(width / 2)
-    while abs(nearest(centre, finest) - centre) + width / 2 > Fraction(10) ** finest:
+    while abs(round_to_place(centre, finest) - centre) + width / 2 > Fraction(10) ** finest:
         finest += 1
     if centre and decimal_exponent(centre) > finest:
         place = max(finest, _last_place(centre, digits))
-        return decimal_text(nearest(centre, place), place)
+        return decimal_text(round_to_place(centre, place), place)
     place = decimal_exponent(width / 2) - 1
-    rounded = nearest(centre, place) if abs(centre) > width / 8 else Fraction(0)
+    rounded = round_to_place(centre, place) if abs(centre) > width / 8 else Fraction(0)
     return f"{decimal_text(rounded, place)}+/-{bound_text(max(high - rounded, rounded - low))}"
 
 

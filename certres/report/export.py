@@ -4,12 +4,12 @@ import csv
 import io
 import re
 
-from certres.balls.exact import decimal_exponent, round_down, round_up, to_text
+from certres.balls.exact import decimal_exponent, round_down, round_to_place, round_up, to_text
 from certres.claims.records import Claims
 from certres.errors import InputError
 from certres.geometry.shapes import Disc
 from certres.geometry.sheets import sheet_reached
-from certres.report.digits import bound_text, decimal_text, nearest
+from certres.report.digits import bound_text, decimal_text
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines, completeness_line, region_line
 from certres.report.table import label_columns
@@ -39,7 +39,7 @@ def outward(disc: Disc, digits: int, has_sheets: bool = False) -> list[str]:
         place = decimal_exponent(value) - digits + 1 if value else 0
         if disc.radius:
             place = max(place, decimal_exponent(disc.radius) - 1)
-        rounded = nearest(value, place)
+        rounded = round_to_place(value, place)
         texts.append(decimal_text(rounded, place))
         radius += abs(rounded - value)
     texts.append(bound_text(radius))

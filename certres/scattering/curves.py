@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import acb, arb
 
-from certres.balls.exact import decimal_exponent, round_down, round_up, to_text
+from certres.balls.exact import decimal_exponent, round_down, round_to_place, round_up, to_text
 from certres.errors import InputError
 from certres.files.atomic import write_text
 from certres.files.text import quoted
 from certres.formula.balls import Ball
 from certres.problem import Problem
-from certres.report.digits import ends, nearest, proved_ball
+from certres.report.digits import ends, proved_ball
 from certres.report.text import columns, plain
 
 if TYPE_CHECKING:
@@ -124,6 +124,6 @@ def _interval(ball: arb, digits: int) -> list[str]:
 def _point_text(point: arb, digits: int) -> str:
     """Without the trailing zeros, where the ball holds a short decimal and has all its digits."""
     low, high = ends(point)
-    short = nearest(low, decimal_exponent(low) - digits + 1) if low else Fraction(0)
+    short = round_to_place(low, decimal_exponent(low) - digits + 1) if low else Fraction(0)
     narrow = (high - low) * 10**digits <= abs(short)
     return to_text(short) if narrow and low <= short <= high else proved_ball(point, digits)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from certres.balls.exact import decimal_exponent, log2_size, midpoint, real_ball, round_up, upper
+from certres.balls.exact import decimal_exponent, log2_size, midpoint, real_ball, round_to_place, round_up, upper
 from certres.balls.taylor import TaylorModel
 from certres.determinant.channel import Channel
 from certres.determinant.facts import Cell, Count, share_points, with_mirrors
@@ -38,8 +38,8 @@ def clusters(roots: list[complex], gap: float) -> list[list[complex]]:
 
 def decimal_disc(re: Fraction, im: Fraction, radius: Fraction) -> Disc:
     """Nearly this disc, in short decimals."""
-    unit = Fraction(10) ** (decimal_exponent(radius) - 2)
-    return Disc(round(re / unit) * unit, round(im / unit) * unit, round_up(radius, 2))
+    place = decimal_exponent(radius) - 2
+    return Disc(round_to_place(re, place), round_to_place(im, place), round_up(radius, 2))
 
 
 def point_of(view: Disc, w: complex) -> tuple[Fraction, Fraction]:

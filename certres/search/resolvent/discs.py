@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from certres.balls.exact import decimal_exponent, round_down
+from certres.balls.exact import decimal_exponent, round_down, round_to_place
 from certres.geometry.shapes import Box, Disc
 from certres.resolvent.facts import Counter, Facts
 from certres.search.resolvent.ladder import Ladder
@@ -112,6 +112,5 @@ def _growing(start: float, stop: float) -> Iterator[float]:
 def _square(centre: complex, half: float) -> Box:
     """A square with short decimals for its centre and its side."""
     size = round_down(Fraction(half), 2)
-    unit = Fraction(10) ** (decimal_exponent(size) - 2)
-    x, y = (round(Fraction(part) / unit) * unit for part in (centre.real, centre.imag))
+    x, y = (round_to_place(Fraction(part), decimal_exponent(size) - 2) for part in (centre.real, centre.imag))
     return Box(x - size, x + size, y - size, y + size)

@@ -9,7 +9,7 @@ import numpy as np
 
 from certres import work
 from certres.balls.dense import quiet
-from certres.balls.exact import decimal_exponent, round_up
+from certres.balls.exact import decimal_exponent, round_to_place, round_up
 from certres.geometry.shapes import Disc
 from certres.spectral.pencil import Pencil
 
@@ -122,5 +122,5 @@ def _least_disc(pencil: Pencil, centre: complex, low: float, high: float) -> Gue
 def rounded(centre: complex, radius: float) -> Disc:
     """Nearly the same disc, in short decimals."""
     size = round_up(Fraction(radius * 1.01))
-    unit = Fraction(10) ** (decimal_exponent(size) - 2)
-    return Disc(round(Fraction(centre.real) / unit) * unit, round(Fraction(centre.imag) / unit) * unit, size)
+    re, im = (round_to_place(Fraction(part), decimal_exponent(size) - 2) for part in (centre.real, centre.imag))
+    return Disc(re, im, size)
