@@ -12,11 +12,11 @@ import numpy as np
 from certres.claims.records import Claims
 from certres.errors import InputError
 from certres.gamma.lattice import Lattice, Threshold
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box
 from certres.geometry.tiling import hull
-from certres.problem import Problem
+from certres.problem import Problem, scalars
 from certres.report.text import columns
-from certres.resolvent.arguments import read_point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ class LevelSet:
     problem: Problem
     lattice: Lattice
     threshold: Threshold
-    areas: tuple[tuple[Box, int], ...]
+    areas: tuple[Area, ...]
     inside: tuple[LatticeBox, ...]
     undecided: tuple[LatticeBox, ...]
 
@@ -58,7 +58,7 @@ class LevelSet:
     def contains(self, z: Any, sheet: int = 0) -> bool | None:
         """Whether the lattice point nearest to z is in the set, or None if that is not decided."""
         step = self.lattice.spacing[0]
-        point = [round(part / step) * step for part in read_point(z, "z")]
+        point = [round(part / step) * step for part in scalars.point(z, "z")]
         for parts, answer in (self.inside, True), (self.undecided, None):
             if any(part.sheet == sheet and part.box.holds(*point) for part in parts):
                 return answer

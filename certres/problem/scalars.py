@@ -10,8 +10,8 @@ import numpy as np
 from certres import limits
 from certres.balls.exact import to_text
 from certres.errors import InputError
-from certres.files.numbers import exact_decimal
-from certres.files.text import ascii_forms, quoted
+from certres.files.numbers import exact_decimal, read_number
+from certres.files.text import ascii_forms, quoted, reading
 
 _INFINITIES = {"inf": "inf", "infinity": "inf", "∞": "inf"}
 _INFINITIES |= {sign + word: sign.strip("+") + "inf" for word in _INFINITIES for sign in "+-"}
@@ -86,3 +86,14 @@ def integers(value: Any, what: str, low: int, high: int) -> list[int]:
     """A set of whole numbers, in the order given. One number stands for a list of one."""
     entries = items(value, what, high - low + 1) if is_list(value) else [value]
     return list(dict.fromkeys(integer(entry, f"each entry of {what}", low, high) for entry in entries))
+
+
+def point(value: Any, what: str) -> tuple[Fraction, Fraction]:
+    """The parts of a complex number. A float means the decimal that Python prints for it."""
+    if isinstance(value, str):
+        with reading(what):
+            number = read_number(value.strip())
+        return number.re, number.im
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return fraction(value.real, what), fraction(value.imag, what)
+    return fraction(value, what), Fraction(0)

@@ -1,13 +1,11 @@
 """Reading the arguments of the paper's public functions."""
 
-import numbers
 from fractions import Fraction
 from typing import Any
 
 from certres import limits
 from certres.errors import InputError
-from certres.files.numbers import read_number
-from certres.files.text import quoted, reading
+from certres.files.text import quoted
 from certres.geometry.shapes import Box
 from certres.problem import scalars
 
@@ -18,19 +16,8 @@ def read_n(n: Any) -> int:
     return scalars.integer(n, "n", 1, _LARGEST_N)
 
 
-def read_point(value: Any, what: str) -> tuple[Fraction, Fraction]:
-    """A float means the decimal that Python prints for it."""
-    if isinstance(value, str):
-        with reading(what):
-            number = read_number(value.strip())
-        return number.re, number.im
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
-        return scalars.fraction(value.real, what), scalars.fraction(value.imag, what)
-    return scalars.fraction(value, what), Fraction(0)
-
-
 def read_real(value: Any, what: str) -> Fraction:
-    re, im = read_point(value, what)
+    re, im = scalars.point(value, what)
     if im:
         raise InputError(f"{what} must be real, not {quoted(value)}")
     return re
@@ -39,7 +26,7 @@ def read_real(value: Any, what: str) -> Fraction:
 def read_place(at: Any) -> Box:
     """A point, or ((from, to), (from, to))."""
     if not scalars.is_list(at):
-        re, im = read_point(at, "z")
+        re, im = scalars.point(at, "z")
         box = Box(re, re, im, im)
     elif len(at) == 2 and all(scalars.is_list(side) and len(side) == 2 for side in at):
         box = Box(*(read_real(end, "each end of the box") for side in at for end in side))

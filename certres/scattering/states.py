@@ -20,10 +20,9 @@ from certres.formula.balls import Ball
 from certres.geometry.sheets import sheet_reached
 from certres.potentials.places import ball, compare
 from certres.potentials.profile import Profile
-from certres.problem import Problem, as_problem
+from certres.problem import Problem, as_problem, scalars
 from certres.report.digits import proved
 from certres.report.progress import progress_bar
-from certres.resolvent.arguments import read_point
 from certres.scattering.accuracy import GUARD_BITS, goal_bits, missing_bits, more_bits_help
 from certres.scattering.curves import Curves
 from certres.scattering.points import ends_of, exact_profile, read_points, snapped
@@ -59,7 +58,7 @@ def resonant_state(
         raise InputError("a radius cannot be negative")
     with progress_bar(progress) as bar, work.job(None, bar):
         if not isinstance(pole, Pole):
-            re, im = read_point(pole, "the pole")
+            re, im = scalars.point(pole, "the pole")
             pole = _nearest(source if isinstance(source, Certificate) else _certified(problem, re, im), re, im)
         pole, values, sharp = _sharpened(problem, profile, pole, snapped(places, profile))
     with precision(working_bits(goal_bits(problem.digits))):
