@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box
 
 _FEW_HOLES = 8
 
 
-def cover_fault(
-    areas: Iterable[tuple[Box, int]], parts: Iterable[tuple[Box, int]]
-) -> tuple[Fraction, Fraction, int, int] | None:
+def cover_fault(areas: Iterable[Area], parts: Iterable[Area]) -> tuple[Fraction, Fraction, int, int] | None:
     """None if the parts, each a (box, sheet), cover the areas exactly and do not overlap.
 
     Otherwise (x, y, sheet, excess): just above and right of x + iy lie `excess` more parts than areas.

@@ -12,7 +12,7 @@ from certres.claims.kinds import is_real
 from certres.errors import InputError
 from certres.gamma.lattice import Block, Lattice, Threshold
 from certres.gamma.result import LatticeBox, LevelSet
-from certres.geometry.shapes import Box
+from certres.geometry.region import Area
 from certres.geometry.sheets import paper_sheet
 from certres.geometry.tiling import first_tiles
 from certres.problem import Problem, as_problem, scalars
@@ -100,7 +100,7 @@ def _read_paper_n(n: Any) -> int:
     return scalars.integer(n, "with the paper's spacing, n", 1, _LARGEST_PAPER_N)
 
 
-def _areas(problem: Problem) -> list[tuple[Box, int]]:
+def _areas(problem: Problem) -> list[Area]:
     if problem.region is None:
         raise InputError("the problem has no region: give re and im, or tiles")
     return problem.region.areas()
@@ -110,7 +110,7 @@ def _decide(
     name: str,
     problem: Problem,
     n: int,
-    areas: list[tuple[Box, int]],
+    areas: list[Area],
     spacing: Fraction | None,
     level: Fraction | None,
     max_boxes: int,
@@ -151,7 +151,7 @@ def _decide(
     return LevelSet(name, problem, lattice, threshold, tuple(areas), *found)
 
 
-def _blocks(lattice: Lattice, areas: list[tuple[Box, int]]) -> list[tuple[Block, int]]:
+def _blocks(lattice: Lattice, areas: list[Area]) -> list[tuple[Block, int]]:
     """Each point once. In even dimensions 0 is on no sheet, and no block crosses the cut."""
     taken: dict[int, list[Block]] = {}
     blocks = []

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from certres.claims.records import Claims
-from certres.geometry.shapes import Box
+from certres.geometry.region import Area
 from certres.geometry.tiling import hull
 from certres.plot.canvas import VERMILION, drawing
 from certres.plot.plane import draw_poles, frame_plane
@@ -24,8 +24,6 @@ from certres.problem import Problem
 _WIDTH = 8.6
 _MOST_SHEETS = 12
 _OUTSIDE = "#F1F3F6"
-
-Area = tuple[Box, int]
 
 
 class Layer(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from certres.findings import Clearing, Enclosure, Findings
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.geometry.sheets import Point, continuous_parts, sheet_reached
 from certres.potentials.field import Field
@@ -25,7 +26,6 @@ METHOD = "spectral"
 LOWEST_DEGREE = 4
 HIGHEST_DEGREE = {2: 64, 3: 24}
 
-Area = tuple[Box, int]
 Shape = TypeVar("Shape", Box, Disc)
 
 

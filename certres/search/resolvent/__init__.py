@@ -1,14 +1,14 @@
 """Searches that choose n and the contours for the resolvent method."""
 
 from certres.findings import Findings
-from certres.geometry.shapes import Box
+from certres.geometry.region import Area
 from certres.problem import Problem
 from certres.search.resolvent.small import free_part
 
 __all__ = ["free_part", "search"]
 
 
-def search(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
+def search(problem: Problem, areas: list[Area]) -> Findings:
     if problem.dimension > 1:
         from certres.search.resolvent.space import search_space
 

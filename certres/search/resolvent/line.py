@@ -11,6 +11,7 @@ import numpy as np
 from certres import work
 from certres.balls.exact import round_down
 from certres.findings import Findings, Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box
 from certres.geometry.tiling import HALF, tile_ranges
 from certres.problem import Problem
@@ -30,7 +31,7 @@ _SHIFTS = 4
 _TOO_UNCERTAIN = "the uncertainty of the potential alone is too large for the bound"
 
 
-def search_line(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
+def search_line(problem: Problem, areas: list[Area]) -> Findings:
     facts = Facts()
     with suppress(work.OutOfTime):
         family = LineFamily(problem)

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from certres.findings import Findings
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box
 from certres.geometry.tiling import HALF, tile_ranges
 from certres.problem import Problem
@@ -13,7 +14,7 @@ from certres.resolvent.line.small import SmallNorm, takes_small_norm
 _TARGET = 0.98
 
 
-def free_part(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
+def free_part(problem: Problem, areas: list[Area]) -> Findings:
     """Rectangles of whole tiles, clipped to the areas, that hold no pole. Empty unless the problem is on the line."""
     facts = Facts()
     if takes_small_norm(problem):

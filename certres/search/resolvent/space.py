@@ -10,6 +10,7 @@ from typing import NamedTuple
 from certres import work
 from certres.balls.exact import precision, real_ball, round_up, upper
 from certres.findings import Findings, Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.geometry.tiling import tiles_of
 from certres.problem import Problem
@@ -36,7 +37,7 @@ class Open(NamedTuple):
     sheet: int
 
 
-def search_space(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
+def search_space(problem: Problem, areas: list[Area]) -> Findings:
     search = _Search(SpaceFamily(problem), problem.dimension, areas)
     with suppress(work.OutOfTime):
         search.exclude(search.cheap_n)
@@ -47,7 +48,7 @@ def search_space(problem: Problem, areas: list[tuple[Box, int]]) -> Findings:
 
 
 class _Search:
-    def __init__(self, family: SpaceFamily, dimension: int, areas: list[tuple[Box, int]]) -> None:
+    def __init__(self, family: SpaceFamily, dimension: int, areas: list[Area]) -> None:
         self._family, self._dimension, self._areas = family, dimension, areas
         self._rungs = _rungs(family.largest_n)
         self._allowance = Allowance(_SECONDS)
@@ -107,7 +108,7 @@ class _Search:
 
     def count(self) -> None:
         """Try a contour round each place where the exclusion met a sharp peak."""
-        allowance, tried = Allowance(_COUNT_SECONDS, 1 / 2), set[tuple[Box, int]]()
+        allowance, tried = Allowance(_COUNT_SECONDS, 1 / 2), set[Area]()
         for peak in sorted(self.left, reverse=True):
             is_peak = peak.n > 4 * self.cheap_n and peak.box.width <= 3 * _SMALLEST_SIDE >= peak.box.height
             if is_peak and not any(sheet == peak.sheet and near.meets(peak.box) for near, sheet in tried):

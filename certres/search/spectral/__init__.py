@@ -4,12 +4,13 @@ from contextlib import suppress
 
 from certres import work
 from certres.findings import Findings
+from certres.geometry.region import Area
 from certres.problem import Problem
 from certres.search.spectral import cover
 from certres.search.spectral.levels import Ladder
 from certres.search.spectral.sharpen import Sharpening
 from certres.search.spectral.survey import Survey
-from certres.spectral.counts import METHOD, Area
+from certres.spectral.counts import METHOD
 from certres.spectral.evidence import Evidence
 from certres.spectral.potential import field_of
 

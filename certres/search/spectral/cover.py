@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from certres.balls.exact import round_down, round_up
 from certres.findings import Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.geometry.tiling import hull
 from certres.search.spectral.zeros import rounded
-from certres.spectral.counts import Area
 
 # Lengths in z, times the radius of the support.
 LARGEST_PATCH = 1.4

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from certres import work
 from certres.findings import Gap
+from certres.geometry.region import Area
 from certres.geometry.shapes import Box, Disc
 from certres.search.spectral import cover
 from certres.search.spectral import zeros as guesses
 from certres.search.spectral.levels import Ladder, Stopped
-from certres.spectral.counts import Area, Count, Level, Patch, Piece
+from certres.spectral.counts import Count, Level, Patch, Piece
 from certres.spectral.galerkin import Unproved
 
 _MOST_HALVINGS = 4
