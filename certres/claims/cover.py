@@ -31,7 +31,7 @@ def cover_fault(areas: Iterable[Area], parts: Iterable[Area]) -> tuple[Fraction,
 
 
 def uncovered(box: Box, holes: Sequence[Box]) -> list[Box]:
-    """Like `box.without(holes)`, in about n log n steps for n holes that do not overlap."""
+    """The same set as `box.without(holes)`, cut at median edges: many holes then leave fewer pieces to save."""
     holes = [hole for hole in holes if hole.meets(box)]
     if len(holes) <= _FEW_HOLES or not box.area:
         return box.without(holes)
