@@ -7,8 +7,8 @@ import importlib
 import time
 
 from certres.problem import Problem
-from certres.search import spectral_zeros as guesses
-from certres.search.spectral_mesh import MeshSearch
+from certres.search.spectral import zeros as guesses
+from certres.search.spectral.mesh import MeshSearch
 from certres.spectral.basis import size
 from certres.spectral.counts import Count, Level, Patch, Prover
 from certres.spectral.potential import Potential
