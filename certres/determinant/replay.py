@@ -59,29 +59,34 @@ def replay(problem: Problem, evidence: Any) -> Findings:
         channels = channels_of(problem, areas)
     except OutOfReach:
         return Findings()
-    hints = _READ.entry(evidence, "channels", list)
-    facts = [_prove(channel, hints[k]) if k < len(hints) else Facts() for k, channel in enumerate(channels)]
+    facts = [Facts() for _ in channels]
+    owners, tasks = [], []
+    for channel, known, hints in zip(channels, facts, _READ.entry(evidence, "channels", list), strict=False):
+        known.cleared = [area for area in _read_areas(hints, "cleared") if channel.clears(*area)]
+        for patch in _READ.entry(hints, "patches", list):
+            owners.append(known)
+            tasks.append((channel, patch))
+    for known, proved in zip(owners, work.run_tasks(_prove, tasks, "patches"), strict=True):
+        known.extend(proved)
     findings = settle(channels, facts, areas)
     findings.evidence[METHOD] = evidence
     return findings
 
 
-def _prove(channel: Channel, hints: Any) -> Facts:
-    facts = Facts(cleared=[area for area in _read_areas(hints, "cleared") if channel.clears(*area)])
-    for patch in _READ.entry(hints, "patches", list):
-        domain, precisions = _read_disc(_READ.entry(patch, "domain", list)), _READ.entry(patch, "bits", list)
-        if len(precisions) > 2 or not all(type(bits) is int and 1 <= bits <= MOST_BITS for bits in precisions):
-            raise InputError(f"the evidence must give a patch one or two precisions of 1 to {MOST_BITS} bits")
-        cells = _READ.entry(patch, "cells", list)
-        wanted = sum(len(_READ.entry(cell, key, list)) for cell in cells for key in ("zeros", "fences"))
-        proved = Facts()
-        for bits in precisions:
-            with precision(working_bits(bits)), suppress(OutOfReach):
-                proved = _prove_patch(channel, domain, bits, cells)
-            if len(proved.zeros) + len(proved.fences) == wanted:
-                break
-        facts.extend(proved)
-    return facts
+def _prove(task: tuple[Channel, Any]) -> Facts:
+    channel, patch = task
+    domain, precisions = _read_disc(_READ.entry(patch, "domain", list)), _READ.entry(patch, "bits", list)
+    if len(precisions) > 2 or not all(type(bits) is int and 1 <= bits <= MOST_BITS for bits in precisions):
+        raise InputError(f"the evidence must give a patch one or two precisions of 1 to {MOST_BITS} bits")
+    cells = _READ.entry(patch, "cells", list)
+    wanted = sum(len(_READ.entry(cell, key, list)) for cell in cells for key in ("zeros", "fences"))
+    proved = Facts()
+    for bits in precisions:
+        with precision(working_bits(bits)), suppress(OutOfReach):
+            proved = _prove_patch(channel, domain, bits, cells)
+        if len(proved.zeros) + len(proved.fences) == wanted:
+            break
+    return proved
 
 
 def _prove_patch(channel: Channel, domain: Disc, bits: int, cells: list[Any]) -> Facts:
