@@ -9,6 +9,8 @@ from pathlib import Path
 
 from certres.errors import InputError
 
+_DRAFT = ".certres-{}.tmp"
+
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace the file in one step. A failure, such as a full disk, raises InputError and keeps the old content."""
@@ -25,6 +27,13 @@ def write_chunks(path: str | os.PathLike[str], chunks: Iterable[str]) -> None:
 
 def names_standard_output(path: str | os.PathLike[str]) -> bool:
     return os.fspath(path) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+def remove_drafts(folder: Path) -> None:
+    """Delete the half-written files that a killed process left in a folder that nobody else is writing to."""
+    for draft in folder.glob(_DRAFT.format("*")):
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def _write(target: Path, chunks: Iterable[bytes]) -> None:
@@ -45,7 +54,7 @@ def _write(target: Path, chunks: Iterable[bytes]) -> None:
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
-    draft = target.with_name(f".certres-{os.urandom(8).hex()}.tmp")
+    draft = target.with_name(_DRAFT.format(os.urandom(8).hex()))
     try:
         with open(draft, "xb") as file:
             file.writelines(chunks)

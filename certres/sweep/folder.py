@@ -15,7 +15,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 from certres.claims.reading import from_document
 from certres.claims.records import Claims
 from certres.errors import InputError
-from certres.files.atomic import write_bytes
+from certres.files.atomic import remove_drafts, write_bytes
 from certres.formula.memory import forget
 from certres.problem import Problem
 from certres.sweep.links import Links
@@ -97,6 +97,7 @@ class Folder:
                     fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 except BlockingIOError:
                     raise InputError(f"another sweep is running in {self.path}") from None
+            remove_drafts(self.path)
             yield
         finally:
             os.close(handle)

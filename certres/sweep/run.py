@@ -1,9 +1,11 @@
-"""Run a sweep: the missing certificates, then the missing links, then the summary."""
+"""Run a sweep: the missing certificates, then the missing links with the summary following them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from certres.sweep import grid
 from certres.sweep.folder import Folder
 from certres.sweep.links import Links, prove_links
 from certres.sweep.result import Sweep
+from certres.sweep.steps import Step, read_steps
 from certres.sweep.summary import write_summary
 
 LINK_EFFORT = 3
@@ -62,15 +65,27 @@ def sweep(
     with progress_bar(progress) as bar, work.job(time_budget, bar, jobs, executor), store.reserved():
         missing = store.unfinished()
         stopped = False
+
+        def steps_as_they_are_linked() -> Generator[Step, None, None]:
+            """The summary is made here while the workers prove later links."""
+            nonlocal stopped
+            steps, given = read_steps(store), 0
+            try:
+                for ready in _link_values(store, effort) if effort and not stopped else ():
+                    yield from islice(steps, ready - given)
+                    given = ready
+            except work.OutOfTime:
+                stopped = True
+            yield from steps
+
         try:
             _certify_values(store, missing, refusals)
-            if len(refusals) == len(texts):
-                raise InputError(refusals[0])
-            if effort:
-                _link_values(store, effort)
         except work.OutOfTime:
             stopped = True
-        tally = write_summary(store, refusals)
+        if len(refusals) == len(texts):
+            raise InputError(refusals[0])
+        with closing(steps_as_they_are_linked()) as steps:
+            tally = write_summary(store, steps, refusals)
     return Sweep(store, tally, len(texts) - len(missing), dict(sorted(refusals.items())), stopped)
 
 
@@ -120,25 +135,33 @@ class _LinkTasks(Sequence[_LinkTask]):
     store: Folder
     indices: list[int]
     effort: int
+    _last: dict[int, Sequence[Pole]] = field(default_factory=dict)  # the next task usually starts where this one ends
 
     def __len__(self) -> int:
         return len(self.indices)
 
     def __getitem__(self, position: Any) -> Any:
         store, index = self.store, self.indices[position]
-        ends = store.values[index : index + 2], _saved_poles(store, index), _saved_poles(store, index + 1)
-        return _LinkTask(index, store.problem, store.parameter, *ends, self.effort)
+        before = self._last.pop(index) if index in self._last else _saved_poles(store, index)
+        self._last.clear()
+        after = self._last[index + 1] = _saved_poles(store, index + 1)
+        values = store.values[index : index + 2]
+        return _LinkTask(index, store.problem, store.parameter, values, before, after, self.effort)
 
 
-def _link_values(store: Folder, effort: int) -> None:
+def _link_values(store: Folder, effort: int) -> Iterator[int]:
+    """After each result, yield how many of the first values have all their links from the value before."""
     indices = [
         index
         for index in range(len(store.values) - 1)
         if store.certificate_path(index).exists() and store.certificate_path(index + 1).exists()
         if store.links(index, effort) is None
     ]
+    waiting = dict.fromkeys(indices)
     for index, links in work.run_tasks(_link, _LinkTasks(store, indices, effort), "links", in_order=False):
         store.save_links(index, links, effort)
+        del waiting[index]
+        yield next(iter(waiting), len(store.values) - 1) + 1
 
 
 def _link(task: _LinkTask) -> tuple[int, Links]:

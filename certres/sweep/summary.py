@@ -1,7 +1,7 @@
 """summary.csv: a row for each pole at each value, and one for each value that has none."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from certres.balls.exact import round_down, round_up, to_text
@@ -9,7 +9,7 @@ from certres.files.atomic import write_chunks
 from certres.report.quantities import quantities
 from certres.report.summary import caveat_lines
 from certres.sweep.folder import Folder
-from certres.sweep.steps import Step, read_steps
+from certres.sweep.steps import Step
 
 SUMMARY = "summary.csv"
 _VALUE_COLUMNS = ["index", "value", "status", "certificate"]
@@ -34,16 +34,16 @@ class Tally:
         self.remarks = list(dict.fromkeys(self.remarks + remarks))[:_MOST_REMARKS]
 
 
-def write_summary(folder: Folder, refusals: dict[int, str]) -> Tally:
+def write_summary(folder: Folder, steps: Iterable[Step], refusals: dict[int, str]) -> Tally:
     tally = Tally()
-    write_chunks(folder.path / SUMMARY, _lines(folder, refusals, tally))
+    write_chunks(folder.path / SUMMARY, _lines(folder, steps, refusals, tally))
     return tally
 
 
-def _lines(folder: Folder, refusals: dict[int, str], tally: Tally) -> Iterator[str]:
+def _lines(folder: Folder, steps: Iterable[Step], refusals: dict[int, str], tally: Tally) -> Iterator[str]:
     """Every cell is a number or a word of our own, so none needs quoting."""
     yield ",".join(_VALUE_COLUMNS + _POLE_COLUMNS) + "\n"
-    for step in read_steps(folder):
+    for step in steps:
         if step.claims is None:
             status, file = "refused" if step.number in refusals else "unfinished", ""
         else:

@@ -157,8 +157,9 @@ def test_a_killed_sweep_resumes_and_loses_nothing(tmp_path, serial):
             first.kill()
     finished = {path: path.stat().st_ino for path in tmp_path.glob("*.json")}
     assert not (tmp_path / "summary.csv").exists()
+    (tmp_path / ".certres-0123.tmp").write_text("half a summary")
     assert main([*words, "--jobs", "1"]) == 0
-    assert files(tmp_path) == serial
+    assert files(tmp_path) == serial and not list(tmp_path.glob("*.tmp"))
     assert all(path.stat().st_ino == inode for path, inode in finished.items())
 
 
