@@ -27,9 +27,9 @@ class Obstacle:
 class Channel(ABC):
     """A function F whose zeros, each counted `weight` times its order, are the poles of one channel.
 
-    Models of different discs may differ by analytic factors without zeros. For uncertain input, F belongs to the
-    nominal potential, and a model's error includes a slack such that every admitted potential has the same count in
-    any circle within the disc on which |F| exceeds it (Theorem U1).
+    Models of different discs may differ by analytic factors without zeros. For uncertain or rough input, F belongs to
+    a nominal potential, which may differ between patches, and a model's error includes a slack such that every admitted
+    potential has the same count in any circle within the disc on which |F| exceeds it (Theorem U1).
     """
 
     angular_momentum: int | None = None
