@@ -7,10 +7,10 @@ from flint import acb_poly, arb
 
 from certres import work
 from certres.balls.exact import precision
-from certres.balls.taylor import TaylorModel, moduli, polynomial
+from certres.balls.taylor import TaylorModel
 from certres.determinant.energies import Energies
 from certres.determinant.propagator import Jump, dot, segment_bits, subdivided, transfer
-from certres.determinant.steps import Matrix, stiffness
+from certres.determinant.steps import Matrix, coefficient_size, stiffness
 from certres.potentials.segments import Segment
 
 State = list[TaylorModel]  # (u, u') at one place
@@ -58,8 +58,7 @@ def stretches(path: Iterable[Segment | Jump], deviation: Callable[[arb], arb], e
 
 
 def _rate(segment: Segment, energies: Energies) -> arb:
-    size = sum(moduli(segment.poly - polynomial([energies.centre])), segment.error + energies.radius)
-    return size.upper().sqrt()
+    return coefficient_size(segment, energies).upper().sqrt()
 
 
 def _groups(path: list[Segment | Jump], energies: Energies, widest: arb) -> Iterator[list[Segment] | Jump]:

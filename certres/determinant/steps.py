@@ -72,10 +72,14 @@ def _terms_and_tail(centre: arb | acb, radius: arb, bits: int) -> tuple[int, arb
     return terms, ((real_root + drift).cosh() / ratio**terms / (1 - 1 / ratio)).upper()
 
 
+def coefficient_size(segment: Segment, energies: Energies) -> arb:
+    """A ball whose upper end bounds |q - z^2| on the segment."""
+    return sum(moduli(segment.poly - polynomial([energies.centre])), arb(0)) + segment.error + energies.radius
+
+
 def stiffness(segment: Segment, energies: Energies) -> arb:
     """An upper bound of half_width^2 |q - z^2| on the segment."""
-    size = sum(moduli(segment.poly - polynomial([energies.centre])), arb(0)) + segment.error + energies.radius
-    return (size * segment.half_width * segment.half_width).upper()
+    return (coefficient_size(segment, energies) * segment.half_width * segment.half_width).upper()
 
 
 def block_stiffness(block: Block, energies: Energies) -> arb:
