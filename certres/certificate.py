@@ -13,10 +13,9 @@ from certres.claims.places import Locator
 from certres.claims.reading import from_document, read_claims
 from certres.claims.records import Claims
 from certres.claims.writing import to_document, to_json
-from certres.errors import InputError
 from certres.files.atomic import write_text
 from certres.findings import Findings
-from certres.problem import Problem
+from certres.problem import Problem, region_of
 from certres.report import export, table
 
 if TYPE_CHECKING:
@@ -86,9 +85,7 @@ def _written(text: str, path: FilePath | None) -> str:
 
 def assemble(problem: Problem, findings: Findings) -> Certificate:
     """The certificate that the findings prove. See proofs/marking.md."""
-    region = problem.region
-    if region is None:
-        raise InputError("the problem has no region: give `re` and `im`, or `tiles`")
+    region = region_of(problem)
     locator = Locator(findings.enclosures, region, problem.dimension % 2 == 0, problem.angular_momenta)
     gaps = with_missing_gaps(findings, region)
     poles = list_poles(problem, region, locator)

@@ -6,11 +6,10 @@ from os import PathLike
 
 from certres import work
 from certres.certificate import Certificate, assemble
-from certres.errors import InputError
 from certres.findings import Findings
 from certres.geometry.region import Area
 from certres.geometry.tiling import hull
-from certres.problem import Problem, as_problem
+from certres.problem import Problem, as_problem, region_of
 from certres.report.progress import progress_bar
 from certres.search.resolvent import free_part
 
@@ -30,10 +29,9 @@ def certify(
     pays), or the given executor. `progress` shows a bar on standard error during long work.
     """
     problem = as_problem(problem)
-    if problem.region is None:
-        raise InputError("the problem has no region: give re and im, or tiles")
+    areas = region_of(problem).areas()
     with progress_bar(progress) as bar, work.job(time_budget, bar, jobs, executor):
-        findings = _search(problem, problem.region.areas())
+        findings = _search(problem, areas)
     return assemble(problem, findings)
 
 

@@ -15,7 +15,7 @@ from certres.gamma.result import LatticeBox, LevelSet
 from certres.geometry.region import Area
 from certres.geometry.sheets import paper_sheet
 from certres.geometry.tiling import first_tiles
-from certres.problem import Problem, as_problem, scalars
+from certres.problem import Problem, as_problem, region_of, scalars
 from certres.report.progress import progress_bar
 from certres.resolvent.arguments import read_n, read_real
 from certres.resolvent.discretisation import Bounds, Discretisation
@@ -70,7 +70,7 @@ def theta_set(
 ) -> LevelSet:
     """The paper's Theta_n, with the problem's region as its compact set. The options are those of `gamma_set`."""
     problem, n = as_problem(problem), _read_paper_n(n)
-    return _decide(f"Theta_{n}", problem, n, _areas(problem), None, None, max_boxes, time_budget, progress)
+    return _decide(f"Theta_{n}", problem, n, region_of(problem).areas(), None, None, max_boxes, time_budget, progress)
 
 
 def level_set(
@@ -93,17 +93,11 @@ def level_set(
         raise InputError(f"the spacing must lie between 1e-100 and {limits.COORDINATE:.0e}")
     if not 0 < level <= 10**100:
         raise InputError("the threshold must be positive, and at most 1e100")
-    return _decide("Level set", problem, n, _areas(problem), step, level, max_boxes, time_budget, progress)
+    return _decide("Level set", problem, n, region_of(problem).areas(), step, level, max_boxes, time_budget, progress)
 
 
 def _read_paper_n(n: Any) -> int:
     return scalars.integer(n, "with the paper's spacing, n", 1, _LARGEST_PAPER_N)
-
-
-def _areas(problem: Problem) -> list[Area]:
-    if problem.region is None:
-        raise InputError("the problem has no region: give re and im, or tiles")
-    return problem.region.areas()
 
 
 def _decide(

@@ -212,6 +212,12 @@ def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
     return Problem.load(problem)
 
 
+def region_of(problem: Problem) -> Region:
+    if problem.region is None:
+        raise InputError("the problem has no region: give re and im, or tiles")
+    return problem.region
+
+
 def _nest(flat: Data) -> Data:
     def part(names: Sequence[str]) -> Data:
         return {key: flat[key] for key in names if key in flat}

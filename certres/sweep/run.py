@@ -15,7 +15,7 @@ from certres.claims.records import Pole
 from certres.errors import InputError
 from certres.files.atomic import write_text
 from certres.formula.memory import forget
-from certres.problem import Problem, as_problem, scalars
+from certres.problem import Problem, as_problem, region_of, scalars
 from certres.report.progress import progress_bar
 from certres.sweep import grid
 from certres.sweep.folder import Folder
@@ -53,8 +53,7 @@ def sweep(
             LINK_EFFORT if problem.method in ("auto", "determinant") and (problem.profile or problem.channels) else 0
         )
     effort = scalars.integer(link_effort, "the link effort", 0, _MOST_EFFORT)
-    if problem.region is None:
-        raise InputError("the problem has no region: give re and im, or tiles")
+    region_of(problem)
     if not isinstance(parameter, str) or parameter not in problem.parameters:
         known = f"it has {', '.join(problem.parameters)}" if problem.parameters else "name one under [parameters]"
         raise InputError(f"the problem has no parameter {repr(parameter)[:40]} to vary; {known}")
