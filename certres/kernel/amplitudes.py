@@ -25,7 +25,7 @@ from certres.kernel.ode.energies import Energies, segment_bits
 from certres.kernel.ode.equation import LINE_ORDER
 from certres.kernel.operator import LEFT, RIGHT
 from certres.kernel.plan import REAL_AXIS, Plan
-from certres.kernel.solutions import admitted_transfer, at, outside, outward
+from certres.kernel.solutions import admitted_transfer, at, outside, with_outward_slopes
 from certres.kernel.surface import View, Wavenumber
 
 _I = acb(0, 1)
@@ -105,7 +105,7 @@ class Scatterer:
             T = admitted_transfer([*closed.path, *core], equation, energies, plan)
         else:
             path = _core(jost, self._ends[LEFT].place, self._ends[RIGHT].place, bits, plan)
-            self._fixed[LEFT] = outward(at(identity(2 * size)), LEFT)
+            self._fixed[LEFT] = with_outward_slopes(at(identity(2 * size)), LEFT)
             self._solutions = {RIGHT: admitted_transfer(path, equation, energies, plan)}
             return
         if closed.ceiling is not None and energies.domain.re + energies.domain.radius > closed.ceiling:
@@ -126,7 +126,7 @@ class Scatterer:
             if (frame := self._frame(view, acb_poly([mu]))) is None:
                 raise OutOfReach("the solutions at the closed end could not be bounded")
             solutions = {side: one * at(frame) for side, one in solutions.items()}
-        solutions = self._fixed | {side: outward(one, side) for side, one in solutions.items()}
+        solutions = self._fixed | {side: with_outward_slopes(one, side) for side, one in solutions.items()}
 
         def wronskians(waves: Mapping[int, acb_mat]) -> acb_mat:
             rows = [(one.transpose() * self._skew * solutions[side]).entries() for side, one in waves.items()]

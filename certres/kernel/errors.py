@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""The errors of bad input, of a proof that fails, and of two proofs that disagree."""
 
 
 class InputError(ValueError):

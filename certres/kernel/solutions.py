@@ -23,6 +23,7 @@ from certres.kernel.ends.recessive import Recessive
 from certres.kernel.ends.tail import Tail
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula, constant
+from certres.kernel.formula.balls import UNIT_BOX
 from certres.kernel.formula.growth import box
 from certres.kernel.jost import Jost
 from certres.kernel.ode.blocks import Block, Jump, Path
@@ -35,16 +36,15 @@ from certres.kernel.surface import View, Wavenumber
 from certres.kernel.surface.wavenumbers import is_logarithmic
 
 BY_PLACE = cmp_to_key(compare)
-_UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 _I = acb(0, 1)
 
 
-def at(models: Matrix, point: acb = _UNIT_BOX) -> acb_mat:
+def at(models: Matrix, point: acb = UNIT_BOX) -> acb_mat:
     """By default, on the models' whole disc."""
     return acb_mat(mapped(lambda model: model.at(point), models))
 
 
-def outward(data: acb_mat, side: int) -> acb_mat:
+def with_outward_slopes(data: acb_mat, side: int) -> acb_mat:
     """From values above their slopes in x, the same with outward slopes, and back."""
     if side == RIGHT:
         return data

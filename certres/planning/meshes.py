@@ -8,7 +8,7 @@ from dataclasses import replace
 from flint import acb_poly, arb
 
 from certres.kernel.arithmetic.exact import log2_size, precision
-from certres.kernel.coefficients.cells import Expansion, expand
+from certres.kernel.coefficients.cells import Approximation, expand
 from certres.kernel.coefficients.mesh import MAX_SPARE_BITS, Anchors, Mesh, MeshCell, MeshPart
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import InputError, OutOfReach
@@ -114,7 +114,7 @@ def _finish(candidate: TrialCell, target: Target, degree: int, halvings: int) ->
     yield span, cell
 
 
-def _with_precision(candidate: TrialCell, target: Target) -> tuple[MeshCell, Expansion]:
+def _with_precision(candidate: TrialCell, target: Target) -> tuple[MeshCell, Approximation]:
     """The cell at a precision that keeps rounding below its error."""
     span, root = candidate.span, candidate.root
     allowed = -target.bits - (span.size - 1)

@@ -9,7 +9,7 @@ from certres.kernel.operator import Question
 from certres.kernel.surface import Lifted, SheetPart, Surface
 
 
-def enters(disc: Disc, box: Box) -> bool:
+def _enters(disc: Disc, box: Box) -> bool:
     """Whether the box reaches inside the disc's circle, or holds the disc."""
     re, im = min(max(disc.re, box.left), box.right), min(max(disc.im, box.low), box.high)
     return (re - disc.re) ** 2 + (im - disc.im) ** 2 < disc.radius**2 or box.holds(disc.re, disc.im)
@@ -20,7 +20,7 @@ def crosses_edge(question: Question, lifted: Lifted) -> bool:
     disc, region, bounds = lifted.disc, question.region, lifted.disc.bounds()
     if any(part.sheet not in region.sheets for part in question.surface.parts(disc, bounds, lifted.sheet)):
         return True
-    return any(enters(disc, rest) for rest in bounds.without(region.boxes))
+    return any(_enters(disc, rest) for rest in bounds.without(region.boxes))
 
 
 @dataclass(eq=False, slots=True)

@@ -22,11 +22,11 @@ from certres.kernel.formula.spans import Span
 BOUND_BITS = 128  # the precision of ranges and of bounds on discs
 QUARTERINGS = 3  # how often the square round a disc may be quartered
 
-Expansion = tuple[tuple[Ball, ...], arb]
+Approximation = tuple[tuple[Ball, ...], arb]
 """The coefficients of p, and a bound of |f(c + ht) - p(t)| on [-1, 1]."""
 
 
-def expand(root: Node, span: Span, cell: MeshCell, bits: int, most_terms: int) -> Expansion:
+def expand(root: Node, span: Span, cell: MeshCell, bits: int, most_terms: int) -> Approximation:
     """The cell's model, with h * error about 2^-bits if the cell permits. Raises OutOfReach if it does not hold.
 
     The coefficients may be balls that are not finite.
@@ -83,7 +83,7 @@ def _polynomial(form: Node, span: Span, order: int, precision: int) -> tuple[Bal
 
 
 @remembered(4096)
-def _taylor(form: Node, span: Span, rho: float, precision: int, bits: int, most_terms: int) -> Expansion:
+def _taylor(form: Node, span: Span, rho: float, precision: int, bits: int, most_terms: int) -> Approximation:
     """error = M rho^-N / (1 - 1/rho) + the moduli of the dropped coefficients (Theorem F4)."""
     M = disc_bound(form, span, rho, QUARTERINGS)
     if not M.is_finite():

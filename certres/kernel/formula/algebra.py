@@ -14,10 +14,10 @@ from certres.kernel.formula import nodes
 from certres.kernel.formula.balls import constant_ball, real_constant
 from certres.kernel.formula.calculus import LOCAL, derivative
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import HALF, IMAGINARY_UNIT, PI, ZERO, Node
+from certres.kernel.formula.nodes import HALF, IMAGINARY_UNIT, PI, ZERO, Monomial, Node
+from certres.kernel.formula.powers import by_squaring
 
-Monomial = frozenset[tuple[Node, int]]
-Sum = dict[Monomial, Fraction]
+_Sum = dict[Monomial, Fraction]
 
 _MOST_PRODUCTS = 4000
 _UNIT: Monomial = frozenset()
@@ -29,13 +29,13 @@ class _Unknown(Exception):
     """The constant may be undefined, or its normal form is too long."""
 
 
-def _atom(node: Node) -> Sum:
+def _atom(node: Node) -> _Sum:
     if node.op == "number":
         return {_UNIT: node.value} if node.value else {}
     return {frozenset([(node, 1)]): Fraction(1)}
 
 
-def _add(a: Sum, b: Sum, sign: int = 1) -> Sum:
+def _add(a: _Sum, b: _Sum, sign: int = 1) -> _Sum:
     total = dict(a)
     for monomial, coefficient in b.items():
         total[monomial] = total.get(monomial, 0) + sign * coefficient
@@ -47,10 +47,10 @@ def _as_root(atom: Node) -> tuple[Node, int]:
     exponent = nodes.rational(atom.args[1]) if atom.op == "pow" else None
     if exponent is not None and exponent.numerator == 1:
         return atom.args[0], exponent.denominator
-    return (nodes.number(-1), 2) if atom is IMAGINARY_UNIT else (atom, 0)
+    return (nodes.MINUS_ONE, 2) if atom is IMAGINARY_UNIT else (atom, 0)
 
 
-def _term(coefficient: Fraction, *monomials: Monomial) -> Sum:
+def _term(coefficient: Fraction, *monomials: Monomial) -> _Sum:
     """A product of monomials, with whole powers of i and of roots multiplied out."""
     powers: dict[Node, int] = {}
     for monomial in monomials:
@@ -66,10 +66,10 @@ def _term(coefficient: Fraction, *monomials: Monomial) -> Sum:
     return reduce(_multiply, radicands, {frozenset(item for item in powers.items() if item[1]): coefficient})
 
 
-def _multiply(a: Sum, b: Sum) -> Sum:
+def _multiply(a: _Sum, b: _Sum) -> _Sum:
     if len(a) * len(b) > _MOST_PRODUCTS:
         raise _Unknown
-    total: Sum = {}
+    total: _Sum = {}
     for first, s in a.items():
         for second, t in b.items():
             for monomial, coefficient in _term(s * t, first, second).items():
@@ -77,7 +77,7 @@ def _multiply(a: Sum, b: Sum) -> Sum:
     return _add({}, total)
 
 
-def _node(a: Sum) -> Node:
+def _node(a: _Sum) -> Node:
     terms = sorted((sorted((atom.serial, n, atom) for atom, n in monomial), c) for monomial, c in a.items())
     products = (
         reduce(nodes.mul, (nodes.ipow(atom, n) for _, n, atom in factors), nodes.number(c)) for factors, c in terms
@@ -85,21 +85,21 @@ def _node(a: Sum) -> Node:
     return reduce(nodes.add, products, ZERO)
 
 
-def _invert(a: Sum) -> Sum:
+def _invert(a: _Sum) -> _Sum:
     if not constant_ball(_node(a)) != 0:
         raise _Unknown
     [(monomial, coefficient)] = (a if len(a) == 1 else _atom(_node(a))).items()
     return _term(1 / coefficient, frozenset((atom, -exponent) for atom, exponent in monomial))
 
 
-def _sine(turns: Fraction) -> Sum | None:
+def _sine(turns: Fraction) -> _Sum | None:
     """sin(turns pi), where its square is rational."""
     twelfths = 12 * (turns % 1)
     square = _SINE_SQUARES.get(int(min(twelfths, 12 - twelfths))) if twelfths.denominator == 1 else None
     return None if square is None else _add({}, _square_root(square), 1 if turns % 2 < 1 else -1)
 
 
-def _square_root(value: Fraction) -> Sum:
+def _square_root(value: Fraction) -> _Sum:
     """A rational multiple of the root of an integer without small square factors."""
     whole, factor = value.numerator * value.denominator, Fraction(1, value.denominator)
     for prime in (2, 3, 5, 7, 11, 13):
@@ -108,7 +108,7 @@ def _square_root(value: Fraction) -> Sum:
     return _multiply({_UNIT: factor}, _atom(nodes.sqrt(nodes.number(whole))))
 
 
-def _special_value(node: Node, a: Sum, args: list[Node]) -> Sum | None:
+def _special_value(node: Node, a: _Sum, args: list[Node]) -> _Sum | None:
     """Values of functions that the constructors do not fold."""
     op, u = node.op, args[0]
     if op in ("sin", "cos", "tan") and list(a) == list(_atom(PI)):
@@ -134,7 +134,7 @@ def _special_value(node: Node, a: Sum, args: list[Node]) -> Sum | None:
     return None
 
 
-def _step(node: Node, *sums: Sum) -> Sum:
+def _step(node: Node, *sums: _Sum) -> _Sum:
     op = node.op
     if not sums or op == "uncertain":
         return _atom(node)
@@ -143,11 +143,7 @@ def _step(node: Node, *sums: Sum) -> Sum:
     if op in ("mul", "div"):
         return _multiply(sums[0], sums[1] if op == "mul" else _invert(sums[1]))
     if op == "ipow":
-        result = sums[0]
-        for bit in bin(node.value)[3:]:
-            result = _multiply(result, result)
-            result = _multiply(result, sums[0]) if bit == "1" else result
-        return result
+        return by_squaring(_multiply, sums[0], node.value)
     if op in ("positive", "slope"):
         return sums[0]
     args = [_node(a) for a in sums]
@@ -170,7 +166,7 @@ def _step(node: Node, *sums: Sum) -> Sum:
 
 
 @remembered(4096)
-def _normal(root: Node) -> Sum:
+def _normal(root: Node) -> _Sum:
     return nodes.fold(root, _step)
 
 

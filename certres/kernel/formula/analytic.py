@@ -3,18 +3,18 @@
 See proofs/potential-models.md, Lemma F3 and Theorem F4. A kink continues the branch that the real part selects.
 """
 
+from operator import mul
 from typing import Any, TypeAlias
 
 from flint import acb, acb_poly, acb_series, arb, arb_series, ctx
 
 from certres.kernel.arithmetic.exact import as_real, precision
 from certres.kernel.formula import lambert
-from certres.kernel.formula.balls import ARITHMETIC, METHODS, NAN, Ball, Rules, off_cut, run, run_finite
+from certres.kernel.formula.balls import ARITHMETIC, METHODS, NAN, UNIT_BOX, Ball, Rules, off_cut, run, run_finite
 from certres.kernel.formula.nodes import HALF, Node, walk
+from certres.kernel.formula.powers import by_squaring
 
 Series: TypeAlias = arb_series | acb_series
-
-_UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 
 
 def _branch(test: Ball, above: Any, below: Any, otherwise: Any = NAN) -> Any:
@@ -94,7 +94,7 @@ def bound_on_disc(root: Node, centre: Ball, radius: arb, cuts: int = 0) -> arb:
     while squares:
         middle, level = squares.pop()
         half = 0.5**level
-        size = on_box(root, centre + radius * (acb(middle) + arb(half) * _UNIT_BOX)).abs_upper()
+        size = on_box(root, centre + radius * (acb(middle) + arb(half) * UNIT_BOX)).abs_upper()
         if size.is_finite():
             bound = bound.max(size)
         elif level == cuts:
@@ -128,13 +128,6 @@ def _divide(node: Node, a: Series, b: Series) -> Series:
     return a * b.inv() if b[0] != 0 else _undefined(b)
 
 
-def _integer_power(a: Series, exponent: int) -> Series:
-    result = a
-    for bit in bin(exponent)[3:]:
-        result = result * result * a if bit == "1" else result * result
-    return result
-
-
 def _hyperbolic(node: Node, a: Series) -> Series:
     if node.op == "tanh":
         side = -1 if a[0].real.mid() < 0 else 1
@@ -153,7 +146,7 @@ def _inverse_sine(node: Node, a: Series) -> Series:
 def _series_quotient(node: Node, a: Series) -> Series:
     template, order = node.value
     if a[0] != 0:
-        return _compose(template, a) * _integer_power(a.inv(), order)
+        return _compose(template, a) * by_squaring(mul, a.inv(), order)
     # The j-th Taylor coefficient of g(y)/y^k is a mean of the (k + j)-th of g between 0 and y.
     hull = a[0].union(0)
     if not on_box(template, acb(hull)).is_finite():
@@ -172,7 +165,7 @@ _SERIES: Rules = {
     **dict.fromkeys(("asin", "asinh"), _inverse_sine),
     "wrightomega": lambda node, a: lambert.omega_series(a),
     "div": _divide,
-    "ipow": lambda node, a: _integer_power(a, node.value),
+    "ipow": lambda node, a: by_squaring(mul, a, node.value),
     "pow": lambda node, a, b: a.sqrt() if node.args[1] is HALF else (b * a.log()).exp(),
     "abs": lambda node, a: _branch(a[0], a, -a, _undefined(a)),
     "min": lambda node, a, b: _branch((a - b)[0], b, a, _undefined(a)),

@@ -3,7 +3,7 @@
 Real nodes are arb and complex ones acb. See proofs/potential-models.md, Lemma F1.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx
@@ -16,8 +16,10 @@ from certres.kernel.formula.nodes import HALF, Node, walk
 
 Ball: TypeAlias = arb | acb
 Rules = Mapping[str, Callable[..., Any]]
+_Step = tuple[Node, int, int | None]  # with the numbers of its arguments
 
-NAN = arb.nan()
+NAN, INFINITY = arb.nan(), arb.pos_inf()
+UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 _LONG = 256  # steps, from which one evaluation must heed the deadline
 METHODS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
 
@@ -120,7 +122,7 @@ def real_constant(root: Node) -> arb:
 
 
 @remembered(1024)
-def _compile(root: Node, bits: int) -> tuple[list[Ball], list[str], list[tuple[Node, int, int | None]]]:
+def _compile(root: Node, bits: int) -> tuple[list[Ball], list[str], list[_Step]]:
     """The largest constant parts, the variables, and the steps, whose results are numbered in that order."""
     steps = [node for node in walk(root) if node.variables and node.args]
     variables = [node for node in walk(root) if node.op == "variable"]
@@ -134,12 +136,18 @@ def _compile(root: Node, bits: int) -> tuple[list[Ball], list[str], list[tuple[N
     )
 
 
+def _started(
+    root: Node, inputs: Mapping[str, Any], lift: Callable[[Ball], Any] | None
+) -> tuple[list[Any], Iterable[_Step]]:
+    constants, names, steps = _compile(root, ctx.prec)
+    values = [*(map(lift, constants) if lift else constants), *map(inputs.__getitem__, names)]
+    return values, steps if len(steps) < _LONG else watched(steps)
+
+
 def run(root: Node, rules: Rules, inputs: Mapping[str, Any], lift: Callable[[Ball], Any] | None = None) -> Any:
     """Evaluate the graph in the arithmetic that the rules define; `lift` takes a constant's ball into it."""
-    constants, names, steps = _compile(root, ctx.prec)
-    values = [lift(ball) for ball in constants] if lift else constants.copy()
-    values += [inputs[name] for name in names]
-    for node, first, second in steps if len(steps) < _LONG else watched(steps):
+    values, steps = _started(root, inputs, lift)
+    for node, first, second in steps:
         rule = rules[node.op]
         values.append(rule(node, values[first]) if second is None else rule(node, values[first], values[second]))
     return values[-1]
@@ -149,13 +157,11 @@ def run_finite(
     root: Node, rules: Rules, inputs: Mapping[str, Ball], lift: Callable[[Ball], Ball] | None = None
 ) -> Ball:
     """As `run`, on balls. The result is finite only if every step is."""
-    constants, names, steps = _compile(root, ctx.prec)
-    values = [lift(ball) for ball in constants] if lift else constants.copy()
-    values += [inputs[name] for name in names]
+    values, steps = _started(root, inputs, lift)
     for value in values:
         if not value.is_finite():
             return NAN
-    for node, first, second in steps if len(steps) < _LONG else watched(steps):
+    for node, first, second in steps:
         rule = rules[node.op]
         value = rule(node, values[first]) if second is None else rule(node, values[first], values[second])
         if not value.is_finite():

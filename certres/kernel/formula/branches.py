@@ -18,11 +18,10 @@ from certres.kernel.formula.balls import on_balls, real_constant
 from certres.kernel.formula.calculus import derivative, guarded_derivative
 from certres.kernel.formula.intervals import Interval
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import ONE, ZERO, Node, number
+from certres.kernel.formula.nodes import KINKS, MINUS_ONE, ONE, ZERO, Node, number
 from certres.kernel.formula.points import switch
 from certres.kernel.formula.spans import Span, between
 
-_KINKS = frozenset({"abs", "sign", "min", "max"})
 _PARTIAL = frozenset({"pow", "log", "asin", "lambertw"})
 _HIGHEST_TANGENCY = 6
 _LARGEST_DERIVATIVE = 1500  # nodes
@@ -57,7 +56,7 @@ def _weak_sign(root: Node, span: Span, derivatives: int = _HIGHEST_TANGENCY) -> 
     for value in span.enclosures(root):
         if isinstance(value, Interval) and (value.low >= 0 or value.high <= 0):
             return (value.high > 0) - (value.low < 0)
-    if not derivatives or not root.variables or root.ops & _KINKS or len(nodes.walk(root)) > _LARGEST_DERIVATIVE:
+    if not derivatives or not root.variables or root.ops & KINKS or len(nodes.walk(root)) > _LARGEST_DERIVATIVE:
         return None
     first, last = (_sign_at(root, span.name, end) for end in (span.left, span.right))
     if first is not None and last is not None and first * last < 0:
@@ -83,7 +82,7 @@ def _branch(node: Node, span: Span) -> Node | None:
         return test if sign >= 0 else nodes.neg(test)
     if node.op != "sign":
         return node.args[0] if (sign >= 0) == (node.op == "max") else node.args[1]
-    if sign and (test.ops & _KINKS or not _has_isolated_zeros(test, span)):
+    if sign and (test.ops & KINKS or not _has_isolated_zeros(test, span)):
         return None
     return number(sign)
 
@@ -106,7 +105,7 @@ def domain_conditions(node: Node) -> list[Node]:
         return []
     u = node.args[0]
     if node.op == "lambertw":
-        return [nodes.add(u, nodes.call("exp", number(-1)))]
+        return [nodes.add(u, nodes.call("exp", MINUS_ONE))]
     return [nodes.sub(ONE, u), nodes.add(ONE, u)] if node.op == "asin" else [u]
 
 
@@ -120,7 +119,7 @@ def resolve(root: Node, span: Span, precision: int) -> Resolved:
     def rule(old: Node, *args: Node) -> Node:
         node = nodes.rebuild(old, *args)
         doubts.extend(test for test in domain_conditions(node) if _weak_sign(test, span) not in (0, 1))
-        if node.op not in _KINKS or not node.variables:
+        if node.op not in KINKS or not node.variables:
             return node
         branch = _branch(node, span)
         if branch is None:
@@ -135,7 +134,7 @@ def resolve(root: Node, span: Span, precision: int) -> Resolved:
 
 def has_branches(root: Node) -> bool:
     """Whether some step has a kink or a limited domain."""
-    return bool(root.ops & (_KINKS | _PARTIAL))
+    return bool(root.ops & (KINKS | _PARTIAL))
 
 
 def require_defined(parts: Sequence[Resolved]) -> None:

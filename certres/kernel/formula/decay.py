@@ -15,9 +15,10 @@ from certres.kernel.formula.calculus import LOCAL
 from certres.kernel.formula.expansions import Arithmetic, Expansion
 from certres.kernel.formula.expression import Formula
 from certres.kernel.formula.factoring import exponentials_out
-from certres.kernel.formula.growth import MINUS_ONE, UNIT, Sector, Term, box, dominant, total
+from certres.kernel.formula.growth import UNIT, Sector, Term, box, dominant, total
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import HALF, IMAGINARY_UNIT, ONE, PI, TWO, Node
+from certres.kernel.formula.nodes import HALF, IMAGINARY_UNIT, MINUS_ONE, ONE, PI, TWO, Node
+from certres.kernel.formula.powers import by_squaring
 from certres.kernel.formula.sums import LINEAR, LOGARITHM, Order
 
 FAR = Sector.real_axis(2**60)  # where the form of a formula at infinity is read
@@ -63,15 +64,12 @@ def _farther(root: Node, sector: Sector, radius: int) -> Term | None:
         return None
 
 
-def far_forms(root: Node) -> Iterator[tuple["Follower", Followed | OutOfReach]]:
+def far_forms(root: Node) -> Iterator[tuple["Follower", Expansion]]:
     """The graph far along the real axis, with ever more of it exact. Use it at the precision FAR_BITS."""
     for depth in _DEPTHS:
         follower = Follower(root, FAR, depth)
-        try:
-            form: Followed | OutOfReach = follower.follow(follower.root)
-        except OutOfReach as failure:
-            form = failure
-        yield follower, form
+        with suppress(OutOfReach):
+            yield follower, follower.follow(follower.root).value
 
 
 @remembered(256)
@@ -80,11 +78,10 @@ def depth_for(root: Node) -> int:
     losses: list[tuple[bool, Order, int]] = []
     with precision(FAR_BITS):
         for follower, form in far_forms(root):
-            if isinstance(form, Followed):
-                hidden = _hidden_order(form.value)
-                if hidden is None and not follower.lost_exponent:
-                    return follower.depth
-                losses.append((follower.lost_exponent, hidden or sums.CONSTANT, follower.depth))
+            hidden = _hidden_order(form)
+            if hidden is None and not follower.lost_exponent:
+                return follower.depth
+            losses.append((follower.lost_exponent, hidden or sums.CONSTANT, follower.depth))
     return min(losses)[-1] if losses else 0
 
 
@@ -126,7 +123,7 @@ class Follower(Arithmetic):
             return Followed(node, Expansion.constant(node))
         if node.op == "variable":
             return Followed(node, Expansion(sums.monomial(ONE, LINEAR)))
-        if node.op in ("abs", "sign", "min", "max"):
+        if node.op in nodes.KINKS:
             return self._branch(node.op, *args)
         if node.op == "pow":
             return self._power(node, *args)
@@ -138,7 +135,7 @@ class Follower(Arithmetic):
         if node.op in ("mul", "div"):
             return Followed(same, self.multiply(a, b if node.op == "mul" else self.reciprocal(node.args[1])))
         if node.op == "ipow":
-            return Followed(same, self.integer_power(a, node.value))
+            return Followed(same, by_squaring(self.multiply, a, node.value))
         if node.op not in _SMOOTH:
             raise OutOfReach(f"{node.op} is not followed to infinity")
         if node.op == "exp":
@@ -164,7 +161,7 @@ class Follower(Arithmetic):
             elif node.op == "mul":
                 known[node] = self.multiply(known[factors[0]], known[factors[1]])
             else:
-                known[node] = self.integer_power(known[factors[0]], node.value)
+                known[node] = by_squaring(self.multiply, known[factors[0]], node.value)
         return known[root]
 
     def _unbounded(self, op: str, a: Expansion) -> Expansion | None:

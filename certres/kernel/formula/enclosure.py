@@ -13,7 +13,7 @@ from certres.kernel.formula.algebra import equal
 from certres.kernel.formula.balls import NAN, Ball, constant_ball, on_balls, real_constant
 from certres.kernel.formula.calculus import guarded_derivative
 from certres.kernel.formula.germs import one_sided
-from certres.kernel.formula.intervals import Interval, Undefined, from_real_ball, on_intervals, to_ball
+from certres.kernel.formula.intervals import Interval, Undefined, on_intervals, to_ball
 from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node
 from certres.kernel.formula.points import algebraic_points, guessed_points
@@ -123,7 +123,7 @@ def enclose(root: Node, balls: Mapping[str, arb], domain: Domain | None = None) 
         value = intersect(value, _mean_value(root, balls))
         if _is_tight(value):
             return value
-    inputs = {name: from_real_ball(balls[name]) for name in root.variables}
+    inputs = {name: Interval.of(balls[name]) for name in root.variables}
     if domain is not None:
         for name in inputs.keys() & domain.names:
             low, high = inputs[name]

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
 from itertools import takewhile
 
 from flint import acb, arb
@@ -12,10 +11,11 @@ from certres.kernel.arithmetic.exact import as_real, lower
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import nodes, sums
 from certres.kernel.formula.analytic import on_box, series
+from certres.kernel.formula.balls import INFINITY
 from certres.kernel.formula.calculus import LOCAL, derivative
-from certres.kernel.formula.growth import INFINITY, MINUS_ONE, UNIT, Sector, Term, box, dominant, total_bound
+from certres.kernel.formula.growth import UNIT, Sector, Term, box, dominant, total_bound
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import ONE, ZERO, Node
+from certres.kernel.formula.nodes import MINUS_ONE, ONE, ZERO, Node
 from certres.kernel.formula.sums import CONSTANT, LINEAR, LOGARITHM, Exact, Order, tight_ball
 
 _MOST_MONOMIALS = 32  # slower ones join the terms
@@ -128,12 +128,6 @@ class Arithmetic:
         if len(kept) == len(product.exact):
             return product
         return Expansion(kept, self._gathered([*product.rest, *Term.of_sum(product.exact[len(kept) :], self.sector)]))
-
-    def integer_power(self, a: Expansion, exponent: int) -> Expansion:
-        result = a
-        for bit in bin(exponent)[3:]:
-            result = reduce(self.multiply, [result, result, a] if bit == "1" else [result, result])
-        return result
 
     def _offset(self, a: Expansion) -> tuple[Node, Expansion, arb]:
         """(c, w, B) with a = c + w and |w| <= B."""

@@ -82,7 +82,7 @@ class Formula:
 
     def polynomial(self, variables: Sequence[str]) -> dict[tuple[int, ...], acb] | None:
         """Coefficients by exponents, if it is written as a polynomial. r^2 counts as the sum of the squares."""
-        return polynomials.expand(self.node, variables)
+        return polynomials.multiplied_out(self.node, variables)
 
     def _combine(self, operation: Callable[[Node, Node], Node], other: "Formula") -> "Formula":
         return Formula(operation(self.node, other.node), self.domain or other.domain)

@@ -140,7 +140,7 @@ def _with_half_angles(root: Node, name: str, point: Node) -> Node:
     def rule(node: Node, *args: Node) -> Node:
         if node.op == "asin" and node.real and node.variables == {name}:
             end = value_at(node.args[0], name, point)
-            if end is not None and end in (ONE, neg(ONE)):
+            if end is not None and end in (ONE, nodes.MINUS_ONE):
                 half_angle = call("asin", nodes.sqrt(mul(HALF, sub(ONE, mul(end, args[0])))))
                 return mul(end, sub(mul(HALF, PI), mul(nodes.TWO, half_angle)))
         return nodes.rebuild(node, *args)

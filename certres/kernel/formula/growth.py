@@ -11,12 +11,11 @@ from flint import acb, acb_poly, arb
 from certres.kernel.arithmetic.exact import as_real, lower, real_ball, upper
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import nodes, sums
+from certres.kernel.formula.balls import INFINITY
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import ZERO, Node
+from certres.kernel.formula.nodes import MINUS_ONE, ZERO, Node
 from certres.kernel.formula.sums import CONSTANT, Exact, Order, Rational, tidy, tight_ball
 
-INFINITY = arb.pos_inf()
-MINUS_ONE = nodes.number(-1)
 _WEAKENINGS = Fraction(63, 64), Fraction(1, 2), Fraction(1, 8)  # shares of a rate that a common shape may keep
 
 

@@ -11,15 +11,19 @@ from flint import acb, arb
 
 from certres.kernel.formula import lambert
 from certres.kernel.formula.analytic import divided_difference
-from certres.kernel.formula.balls import NAN, Ball, run
+from certres.kernel.formula.balls import INFINITY, NAN, UNIT_BOX, Ball, run
 from certres.kernel.formula.nodes import HALF, Node
 
-_INFINITY, _ZERO, _ONE = arb.pos_inf(), arb(0), arb(1)
+_ZERO, _ONE, _TWO = arb(0), arb(1), arb(2)
 
 
 class Interval(NamedTuple):
     low: arb
     high: arb
+
+    @staticmethod
+    def of(ball: arb) -> "Interval":
+        return _span(ball, ball)
 
     def ball(self) -> arb:
         ball = self.low.union(self.high)
@@ -30,21 +34,17 @@ class Undefined(ArithmeticError):
     """The graph has a value at no point of the arguments."""
 
 
-_LINE = Interval(-_INFINITY, _INFINITY)
+_LINE = Interval(-INFINITY, INFINITY)
 Value: TypeAlias = Interval | acb
 
 
 def _span(low: arb, high: arb) -> Interval:
     """From the least point of one ball to the greatest of another."""
-    return Interval(low.lower() if low.is_finite() else -_INFINITY, high.upper() if high.is_finite() else _INFINITY)
-
-
-def from_real_ball(ball: arb) -> Interval:
-    return _span(ball, ball)
+    return Interval(low.lower() if low.is_finite() else -INFINITY, high.upper() if high.is_finite() else INFINITY)
 
 
 def from_ball(ball: Ball) -> Value:
-    return _span(ball, ball) if isinstance(ball, arb) else ball
+    return Interval.of(ball) if isinstance(ball, arb) else ball
 
 
 def to_ball(value: Value) -> Ball:
@@ -65,7 +65,7 @@ def _corner(s: arb, t: arb) -> Interval:
     if s.is_finite() and t.is_finite():
         product = s * t
         return Interval(product.lower(), product.upper())
-    end = _INFINITY if (s > 0) == (t > 0) else -_INFINITY
+    end = INFINITY if (s > 0) == (t > 0) else -INFINITY
     return Interval(end, end)
 
 
@@ -99,7 +99,7 @@ def _clip(a: Interval, low: arb, high: arb, complaint: str) -> Interval:
 
 
 def _exp(a: Interval) -> Interval:
-    return _increasing(arb.exp, a, Interval(_ZERO, _INFINITY))
+    return _increasing(arb.exp, a, Interval(_ZERO, INFINITY))
 
 
 def _log(a: Interval) -> Interval:
@@ -109,11 +109,11 @@ def _log(a: Interval) -> Interval:
 
 
 def _pow(node: Node, a: Interval, b: Interval) -> Interval:
-    a = _clip(a, _ZERO, _INFINITY, "takes a root or a fractional power of a negative number")
+    a = _clip(a, _ZERO, INFINITY, "takes a root or a fractional power of a negative number")
     if node.args[1] is HALF:
-        return _increasing(arb.sqrt, a, Interval(_ZERO, _INFINITY))
+        return _increasing(arb.sqrt, a, Interval(_ZERO, INFINITY))
     if a.high.is_zero():
-        return a if b.low > 0 else Interval(_ZERO, _INFINITY)
+        return a if b.low > 0 else Interval(_ZERO, INFINITY)
     return _exp(_multiply(b, _log(a)))
 
 
@@ -147,11 +147,10 @@ def _quotient(node: Node, a: Value) -> Value:
 
 
 def _lambertw(node: Node, a: Interval) -> Interval:
-    a = _clip(a, lambert.branch_point().lower(), _INFINITY, "takes lambertw below -1/e")
-    return _increasing(arb.lambertw, a, Interval(-_ONE, _INFINITY))
+    a = _clip(a, lambert.branch_point().lower(), INFINITY, "takes lambertw below -1/e")
+    return _increasing(arb.lambertw, a, Interval(-_ONE, INFINITY))
 
 
-_TWO = arb(2)
 _REAL: Mapping[str, Callable[..., Value]] = {
     "add": lambda node, a, b: _add(a, b),
     "sub": lambda node, a, b: _add(a, _negate(b)),
@@ -165,7 +164,7 @@ _REAL: Mapping[str, Callable[..., Value]] = {
     "cos": _wave,
     "tan": lambda node, a: _increasing(arb.tan, a) if a.ball().cos() != 0 else _LINE,
     "sinh": lambda node, a: _increasing(arb.sinh, a),
-    "cosh": lambda node, a: _increasing(arb.cosh, _abs(a), Interval(_ONE, _INFINITY)),
+    "cosh": lambda node, a: _increasing(arb.cosh, _abs(a), Interval(_ONE, INFINITY)),
     "tanh": lambda node, a: _increasing(arb.tanh, a, Interval(-_ONE, _ONE)),
     "asin": lambda node, a: _increasing(arb.asin, _clip(a, -_ONE, _ONE, "takes asin or acos outside [-1, 1]")),
     "atan": lambda node, a: _increasing(arb.atan, a, _span(-arb.pi() / 2, arb.pi() / 2)),
@@ -173,7 +172,7 @@ _REAL: Mapping[str, Callable[..., Value]] = {
     "erf": lambda node, a: _increasing(arb.erf, a, Interval(-_ONE, _ONE)),
     "erfc": lambda node, a: _increasing(lambda end: (-end).erfc(), _negate(a), Interval(_ZERO, _TWO)),
     "lambertw": _lambertw,
-    "wrightomega": lambda node, a: _increasing(lambert.real_omega, a, Interval(_ZERO, _INFINITY)),
+    "wrightomega": lambda node, a: _increasing(lambert.real_omega, a, Interval(_ZERO, INFINITY)),
     "abs": lambda node, a: _abs(a),
     "min": lambda node, a, b: Interval(min(a.low, b.low), min(a.high, b.high)),
     "max": lambda node, a, b: Interval(max(a.low, b.low), max(a.high, b.high)),
@@ -188,8 +187,8 @@ def _complex_pow(node: Node, base: Value, exponent: Value) -> acb:
     a, b = acb(to_ball(base)), acb(to_ball(exponent))
     if isinstance(base, Interval):
         angle = b.imag * _log(base).ball() if not base.high.is_zero() else NAN
-        turn = acb(0, angle).exp() if angle.is_finite() else acb(arb(0, 1), arb(0, 1))
-        return _pow(node, base, _span(b.real, b.real)).ball() * turn
+        turn = acb(0, angle).exp() if angle.is_finite() else UNIT_BOX
+        return _pow(node, base, Interval.of(b.real)).ball() * turn
     if a.contains(0) and b.real > 0:
         size = arb(0, a.abs_upper() ** b.real * (arb.pi() * b.imag.abs_upper()).exp())
         return acb(size, size)

@@ -5,9 +5,8 @@ from itertools import product
 
 from certres.kernel.formula import nodes
 from certres.kernel.formula.expression import Formula
-from certres.kernel.formula.nodes import Node
+from certres.kernel.formula.nodes import Monomial, Node
 
-Monomial = frozenset[tuple[Node, int]]
 _Terms = dict[Monomial, Node]
 _MOST_PRODUCTS = 400
 _HIGHEST_POWER = 8

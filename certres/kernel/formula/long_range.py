@@ -12,6 +12,7 @@ from certres.kernel.formula.expression import Formula
 from certres.kernel.formula.growth import Sector, Term, total
 from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node
+from certres.kernel.formula.powers import by_squaring
 from certres.kernel.formula.sums import tight_ball
 
 
@@ -75,8 +76,4 @@ def _combined(follower: Follower, node: Node, *args: _Split) -> _Split | None:
     if node.op == "div":
         excess = follower.subtract(a.small, follower.multiply(value(slow), b.small))
         return _Split(slow, follower.multiply(excess, follower.reciprocal(node.args[1])))
-    if node.op != "ipow":
-        return None
-    for bit in bin(node.value)[3:]:
-        b = product(product(b, b), a) if bit == "1" else product(b, b)
-    return _Split(slow, b.small)
+    return _Split(slow, by_squaring(product, a, node.value).small) if node.op == "ipow" else None

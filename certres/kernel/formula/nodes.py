@@ -21,6 +21,7 @@ DEFINED_EVERYWHERE = frozenset(
     {"number", "variable", "pi", "i", "uncertain", "add", "sub", "mul", "ipow", "abs", "min", "max", "sign"}
     | {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "conj", "real"}
 )
+KINKS = frozenset({"abs", "sign", "min", "max"})
 _AT_ZERO = dict.fromkeys(["sin", "tan", "sinh", "tanh", "asin", "atan", "asinh", "erf", "lambertw"], 0) | dict.fromkeys(
     ["exp", "cos", "cosh", "erfc"], 1
 )
@@ -56,6 +57,7 @@ class Node:
         return _from_rows, ([(node.op, [place[arg] for arg in node.args], node.value) for node in nodes],)
 
 
+Monomial = frozenset[tuple[Node, int]]  # factors with their exponents
 _serials = count()
 _known: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
 
@@ -105,7 +107,7 @@ def variable(name: str) -> Node:
     return make("variable", value=name)
 
 
-ZERO, ONE, TWO, HALF = number(0), number(1), number(2), number(Fraction(1, 2))
+ZERO, ONE, MINUS_ONE, TWO, HALF = map(number, (0, 1, -1, 2, Fraction(1, 2)))
 PI, IMAGINARY_UNIT, E = make("pi"), make("i"), make("exp", ONE)
 
 

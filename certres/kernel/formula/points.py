@@ -28,14 +28,14 @@ def _critical(root: Node, name: str) -> list[Node]:
     """The graphs in that variable alone at whose zeros some step is not analytic."""
     found = []
     for node in nodes.walk(root):
-        if node.op in ("abs", "sign", "min", "max", "log", "pow"):
+        if node.op in (*nodes.KINKS, "log", "pow"):
             found.append(switch(node))
         elif node.op == "div":
             found.append(node.args[1])
         elif node.op == "tan":
             found.append(nodes.call("cos", node.args[0]))
         elif node.op == "lambertw":
-            found.append(nodes.add(node.args[0], nodes.call("exp", nodes.number(-1))))
+            found.append(nodes.add(node.args[0], nodes.call("exp", nodes.MINUS_ONE)))
         elif node.op == "asin":
             found.append(sub(ONE, ipow(node.args[0], 2)))
     return [node for node in dict.fromkeys(found) if node.variables == {name}]

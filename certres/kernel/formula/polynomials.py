@@ -11,6 +11,7 @@ from certres.kernel.formula.algebra import simplify
 from certres.kernel.formula.balls import constant_ball
 from certres.kernel.formula.calculus import derivative
 from certres.kernel.formula.nodes import Node, fold
+from certres.kernel.formula.powers import by_squaring
 
 Terms = dict[tuple[int, ...], acb]
 
@@ -86,15 +87,7 @@ def _multiply(a: Terms, b: Terms) -> Terms:
     return total
 
 
-def _power(a: Terms, exponent: int) -> Terms:
-    result = a
-    for bit in bin(exponent)[3:]:
-        result = _multiply(result, result)
-        result = _multiply(result, a) if bit == "1" else result
-    return result
-
-
-def expand(root: Node, names: Sequence[str]) -> Terms | None:
+def multiplied_out(root: Node, names: Sequence[str]) -> Terms | None:
     """The coefficient of each product of powers. Unless it is among the names, r^2 is the sum of their squares."""
     axes = [*names, *(["r"] if "r" not in names else [])]
 
@@ -113,7 +106,7 @@ def expand(root: Node, names: Sequence[str]) -> Terms | None:
         if node.op == "div" and not node.args[1].variables:
             return {powers: value / constant_ball(node.args[1]) for powers, value in args[0].items()}
         if node.op == "ipow":
-            return _power(args[0], node.value)
+            return by_squaring(_multiply, args[0], node.value)
         if node.op == "slope":
             return args[0]
         raise _NotPolynomial
@@ -128,7 +121,9 @@ def expand(root: Node, names: Sequence[str]) -> Terms | None:
             if powers[-1] % 2:
                 return None
             term = {powers[:-1]: value}
-            total = _add(total, _multiply(term, _power(square, powers[-1] // 2)) if powers[-1] else term, 1)
+            total = _add(
+                total, _multiply(term, by_squaring(_multiply, square, powers[-1] // 2)) if powers[-1] else term, 1
+            )
         return total
     except _NotPolynomial:
         return None

@@ -75,7 +75,7 @@ def _beyond_one(u: Node) -> Node:
 def _asin(u: Node) -> Node:
     if _never_negative(sub(ONE, call("abs", u))):
         return call("asin", u)
-    return sub(call("asin", _clip(u, neg(ONE), ONE)), mul(CUT_UNIT, mul(call("sign", u), _beyond_one(u))))
+    return sub(call("asin", _clip(u, nodes.MINUS_ONE, ONE)), mul(CUT_UNIT, mul(call("sign", u), _beyond_one(u))))
 
 
 def _acosh(u: Node) -> Node:

@@ -10,12 +10,13 @@ from flint import acb, arb
 from certres.kernel.arithmetic.exact import interval, precision, real_ball
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import nodes, sums
+from certres.kernel.formula.balls import INFINITY
 from certres.kernel.formula.decay import FAR, FAR_BITS, Follower, depth_for, far_forms
 from certres.kernel.formula.expansions import Expansion
 from certres.kernel.formula.expression import Formula
-from certres.kernel.formula.growth import INFINITY, MINUS_ONE, Sector, dominant
+from certres.kernel.formula.growth import Sector, dominant
 from certres.kernel.formula.memory import remembered
-from certres.kernel.formula.nodes import ONE, ZERO, Node
+from certres.kernel.formula.nodes import MINUS_ONE, ONE, Node
 from certres.kernel.formula.sums import CONSTANT, tight_ball
 
 _MOST_CUTS = 96  # of the half-line, in search of a floor
@@ -34,7 +35,6 @@ class Kind(Enum):
 class Trend(NamedTuple):
     kind: Kind
     limit: Formula | None = None
-    reason: str = ""  # why the kind is unknown
 
 
 def trend(formula: Formula) -> Trend:
@@ -50,27 +50,22 @@ def limit(formula: Formula) -> Formula | None:
 @remembered(256)
 def _trend(root: Node) -> Trend:
     with precision(FAR_BITS):
-        for _, form in far_forms(root):
-            if isinstance(form, OutOfReach):
-                found = Trend(Kind.UNKNOWN, reason=str(form))
-            elif (found := _trend_of(form.value)).kind is not Kind.UNKNOWN:
-                break
-    return found
+        return next(filter(None, (_trend_of(form) for _, form in far_forms(root))), Trend(Kind.UNKNOWN))
 
 
-def _trend_of(a: Expansion) -> Trend:
-    lasting = [term for term in a.rest if not term.tends_to_zero(FAR)]
-    if not (lasting or sums.growing_part(a.exact)):
+def _trend_of(a: Expansion) -> Trend | None:
+    if all(term.tends_to_zero(FAR) for term in a.rest) and not sums.growing_part(a.exact):
         return Trend(Kind.LIMIT, Formula(sums.coefficient_of(a.exact, CONSTANT)))
     terms = _real_part(a).terms
     whole = dominant(terms, FAR) if terms else None
-    if whole is None:
-        return Trend(Kind.UNKNOWN, reason="no term of its real part is proved to dominate the others")
-    if whole.bound(FAR).is_finite():
-        return Trend(Kind.UNKNOWN, reason="its real part is bounded, but it may oscillate for ever")
-    if whole.is_positive_shape(FAR) and whole.shape_to(MINUS_ONE).tends_to_zero(FAR) and whole.factor.real != 0:
+    if (
+        whole
+        and whole.is_positive_shape(FAR)
+        and whole.factor.real != 0
+        and whole.shape_to(MINUS_ONE).tends_to_zero(FAR)
+    ):
         return Trend(Kind.RISES if whole.factor.real > 0 else Kind.FALLS)
-    return Trend(Kind.UNKNOWN, reason="the sign or the growth of its leading term is not proved")
+    return None
 
 
 def _real_part(a: Expansion) -> Expansion:
@@ -116,18 +111,8 @@ def _floor(formula: Formula, left: Fraction, right: Fraction | None) -> arb:
         return -INFINITY
 
 
-def seen_from(formula: Formula, end: Formula | None = None, side: int = 1, power: int = 2) -> Formula:
-    """r^power q(end + side r) as a formula in t = 1/r, so that the end (0 by default) lies at plus infinity."""
+def seen_from(formula: Formula, end: Formula, side: int) -> Formula:
+    """r^2 q(end + side r) as a formula in t = 1/r, so that the end lies at plus infinity."""
     t = nodes.variable(min(formula.variables, default="t"))
-    x = nodes.add(ZERO if end is None else end.node, nodes.div(ONE if side > 0 else MINUS_ONE, t))
-    return Formula(nodes.div(nodes.substitute(formula.node, {t: x}), nodes.ipow(t, power)))
-
-
-def core_trend(formula: Formula, end: Formula | None = None, side: int = 1) -> Trend:
-    """What r^2 q(end + side r) does as r falls to 0."""
-    return trend(seen_from(formula, end, side))
-
-
-def core_floor(formula: Formula, radius: Fraction, end: Formula | None = None, side: int = 1) -> arb:
-    """An exact lower bound of Re r^2 q(end + side r) for 0 < r <= radius, or minus infinity."""
-    return floor_beyond(seen_from(formula, end, side), 1 / radius)
+    x = nodes.add(end.node, nodes.div(ONE if side > 0 else MINUS_ONE, t))
+    return Formula(nodes.div(nodes.substitute(formula.node, {t: x}), nodes.ipow(t, 2)))

@@ -10,14 +10,23 @@ from certres.kernel.formula.algebra import equal
 from certres.kernel.formula.decay import continued
 from certres.kernel.formula.exponential_series import exponential_series
 from certres.kernel.formula.growth import Sector
-from certres.kernel.formula.trends import Kind, core_floor, core_trend, floor_beyond, limit, trend
+from certres.kernel.formula.trends import Kind, floor_beyond, limit, seen_from, trend
 
 PARAMETERS = {"V": uncertain(constant(2), constant(3)), "c": uncertain(constant(-1), constant(1))}
+ORIGIN = constant(0)
 TANG_TOENNIES = "(1-exp(-x)*(1+x+x^2/2+x^3/6+x^4/24+x^5/120+x^6/720))/x^6"
 
 
 def read(text):
     return parse(text, parameters=PARAMETERS)
+
+
+def core_trend(formula, end=ORIGIN, side=1):
+    return trend(seen_from(formula, end, side))
+
+
+def core_floor(formula, radius, end=ORIGIN, side=1):
+    return floor_beyond(seen_from(formula, end, side), 1 / radius)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +64,7 @@ KINDS = {
 def test_growth_is_classified(kind):
     for text in KINDS[kind]:
         found = trend(read(text))
-        assert (found.kind, found.limit, bool(found.reason)) == (kind, None, kind is Kind.UNKNOWN), text
+        assert found == (kind, None), text
 
 
 @pytest.mark.parametrize(
