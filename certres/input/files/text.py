@@ -32,8 +32,10 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     name = os.fspath(path)
     try:
         with open(path, "rb") as file:
-            large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
-            data = b"" if large else file.read(limits.FILE_BYTES + 1)
+            large = (size := os.fstat(file.fileno()).st_size) > limits.FILE_BYTES
+            data = b"" if large else file.read(size + 1)  # Room for the whole limit would be slow to get.
+            if len(data) > size:  # a pipe
+                data += file.read(limits.FILE_BYTES + 1 - len(data))
     except (OSError, ValueError) as error:
         shown = name if name.isprintable() else quoted(name, 200)
         raise InputError(f"cannot read {shown}: {getattr(error, 'strerror', None) or error}") from error

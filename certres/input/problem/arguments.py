@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from certres.input.problem.potential_input import variables_of
+from certres.input.problem.scope import variables_of
 from certres.kernel.errors import InputError
 
 _RADII = {"r", "rr", "rho", "ρ", "rad", "radius"}

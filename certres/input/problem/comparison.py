@@ -12,8 +12,7 @@ from certres.input.agreement import SINGLE_BITS, agrees
 from certres.input.files.text import quoted
 from certres.input.problem.arguments import Call
 from certres.input.problem.normal_form import Data
-from certres.input.problem.potential_input import variables_of
-from certres.input.problem.scope import Scope
+from certres.input.problem.scope import Scope, variables_of
 from certres.kernel.errors import InputError
 from certres.kernel.formula import Formula
 from certres.planning.sampling import sample_formula

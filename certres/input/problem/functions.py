@@ -17,8 +17,7 @@ from certres.input.problem.arguments import Call, bind
 from certres.input.problem.comparison import require_agreement
 from certres.input.problem.normal_form import Data
 from certres.input.problem.objects import without_objects
-from certres.input.problem.potential_input import variables_of
-from certres.input.problem.scope import Scope
+from certres.input.problem.scope import Scope, variables_of
 from certres.input.tracing import NotTraceable, trace
 from certres.kernel.errors import InputError
 

@@ -9,8 +9,7 @@ from certres.input import splines, symbolic
 from certres.input.layout import nominal_order
 from certres.input.problem import keys, scalars
 from certres.input.problem.normal_form import Data, parameter_texts
-from certres.input.problem.potential_input import variables_of
-from certres.input.problem.scope import Scope
+from certres.input.problem.scope import Scope, variables_of
 from certres.kernel.arithmetic.exact import to_text
 from certres.kernel.errors import InputError
 from certres.kernel.formula.parser import names_in

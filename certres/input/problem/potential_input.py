@@ -17,9 +17,9 @@ from certres.input.problem.boundary_input import conditions_of
 from certres.input.problem.keys import FORMS, MEDIA
 from certres.input.problem.media_input import Media
 from certres.input.problem.normal_form import Data, matrices_in
-from certres.input.problem.scope import Scope, require_finite
+from certres.input.problem.scope import Scope, is_within, require_finite, variables_of
 from certres.input.survey import PieceExaminer
-from certres.kernel.arithmetic.exact import from_text, precision
+from certres.kernel.arithmetic.exact import from_text
 from certres.kernel.arithmetic.matrices import mapped
 from certres.kernel.closures import Closures, Condition
 from certres.kernel.coefficients.field import Field, coordinates
@@ -35,10 +35,6 @@ Channels = tuple[tuple[Profile, ...], ...]
 Span = tuple[Formula | None, Formula | None]
 
 ONE = constant(1)
-
-
-def variables_of(dimension: int) -> tuple[str, ...]:
-    return ("x",) if dimension == 1 else ("r", *coordinates(dimension))
 
 
 def media_of(data: Data, scope: Scope, survey: PieceExaminer) -> Media:
@@ -123,13 +119,6 @@ def _cut_alike(drafts: list[list["_Draft"]]) -> list[list["_Draft"]]:
     ends = sorted({end: None for table in tables for end in (table.left, table.right)}, key=cmp_to_key(compare))
     finest = cut_at(drafts[0][0].pieces, [a for a, b in pairwise(ends) if compare(a, b)] + ends[-1:])
     return mapped(lambda draft: draft._replace(pieces=list(cut_like(draft.pieces, finest))), drafts)
-
-
-def _is_moderate(value: Formula) -> bool:
-    if (exact := value.exact()) is not None:
-        return abs(exact) <= limits.POTENTIAL
-    with precision(256):
-        return abs(value.enclose()) <= limits.POTENTIAL
 
 
 def _require_within(pieces: list[Piece], extent: Span) -> None:
@@ -302,7 +291,7 @@ class _Reader:
 
     def _scaled(self, formula: Formula) -> Formula:
         scaled = formula if self.scale.exact() == 1 else formula * self.scale
-        if not scaled.variables and not _is_moderate(scaled):
+        if not scaled.variables and not is_within(scaled, limits.POTENTIAL):
             raise InputError(f"a value of the potential is beyond the limit of {limits.POTENTIAL:.0e}")
         return scaled
 
@@ -353,7 +342,9 @@ class _Reader:
             return None
         largest = constant(Fraction(max(height.copy_abs() for height in heights)))
         if not (
-            places[0] > -limits.COORDINATE and places[-1] < limits.COORDINATE and _is_moderate(largest * self.scale)
+            places[0] > -limits.COORDINATE
+            and places[-1] < limits.COORDINATE
+            and is_within(largest * self.scale, limits.POTENTIAL)
         ):
             return None
         breaks, levels = ([constant(Fraction(*one.as_integer_ratio())) for one in part] for part in (places, heights))
@@ -368,7 +359,7 @@ class _Reader:
         # A normal form has no positive exponents, so only a long text or a large scale can pass the limit.
         texts = columns["values"] + columns.get("imaginary", [])
         longest = max(map(len, texts))
-        if longest > limits.EXPONENT or not _is_moderate(constant(10**longest) * self.scale):
+        if longest > limits.EXPONENT or not is_within(constant(10**longest) * self.scale, limits.POTENTIAL):
             self._scaled(constant(max(abs(from_text(text)) for text in texts)))
         ends = (self.scope.place(columns["x"][k], "the table's range") for k in (0, -1))
         # Equal tables share one interpolant, by which a matrix is seen to be symmetric.

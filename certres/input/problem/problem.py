@@ -16,9 +16,9 @@ from certres.input.problem.assumptions import assumptions
 from certres.input.problem.boundary_input import require_settings_for_ends
 from certres.input.problem.keywords import displaced, is_span, names_within, nested, with_sides
 from certres.input.problem.normal_form import Data, normalise, settings
-from certres.input.problem.potential_input import Channels, build_operator, media_of, variables_of
-from certres.input.problem.region_input import build_region, build_surface, widening_notes
-from certres.input.problem.scope import Scope
+from certres.input.problem.potential_input import Channels, build_operator, media_of
+from certres.input.problem.region_input import build_region, build_surface
+from certres.input.problem.scope import Scope, variables_of
 from certres.input.problem.thresholds import Thresholds, with_thresholds
 from certres.input.problem.units_input import Units, changed_units, require_stored_values, units_of
 from certres.input.survey import PieceExaminer, SurveyRecord
@@ -62,6 +62,7 @@ class Problem:
         "_operator",
         "_references",
         "_region",
+        "_region_notes",
         "_surface",
         "_survey",
         "_thresholds",
@@ -157,7 +158,7 @@ class Problem:
             return problem
         kept = {key: value for key, value in self._data.items() if key not in (*_SETTINGS, "region")}
         problem._data = settings(nested(flat)) | kept
-        problem._lay_out()
+        problem._lay_out(self._scope())
         return problem
 
     @property
@@ -211,7 +212,7 @@ class Problem:
     @property
     def notes(self) -> list[str]:
         """How a table's columns, a function's arguments or a thin region were read. They are no part of `to_dict`."""
-        return [*self._notes, *widening_notes(self._data.get("region", {}), self._region, self._scope())]
+        return [*self._notes, *self._region_notes]
 
     @property
     def profile(self) -> Profile | None:
@@ -273,12 +274,12 @@ class Problem:
         operator = build_operator(data, scope, media, survey)
         self._survey, self._kinetic, self._references = survey.record(), media.kinetic, media.references
         self._operator, self._thresholds = with_thresholds(operator, data.get("thresholds"), scope, media)
-        self._lay_out()
+        self._lay_out(scope)
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, scope: Scope) -> None:
         given = self._data.get("region", {})
         self._surface = build_surface(given, self._operator, self._thresholds)
-        self._region = build_region(given, self._scope(), self._surface)
+        self._region, self._region_notes = build_region(given, scope, self._surface)
         self._check_settings()
 
     def _scope(self) -> Scope:

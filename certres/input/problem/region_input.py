@@ -55,47 +55,41 @@ def build_surface(given: Data, operator: Operator, thresholds: Thresholds) -> Su
     return EnergySurface(*symmetry, thresholds.origin, thresholds.kinetic, (left, right))
 
 
-def build_region(given: Data, scope: Scope, surface: Surface) -> Region | None:
-    if isinstance(surface, EnergySurface):
-        return _energy_region(given, scope, surface) if "energy" in given else None
+def build_region(given: Data, scope: Scope, surface: Surface) -> tuple[Region | None, list[str]]:
+    """With a note if a side had length 0."""
     sheets = tuple(given.get("sheets", (0,)))
+    if isinstance(surface, EnergySurface):
+        return _energy_region(given, scope, surface) if "energy" in given else (None, [])
     if "tiles" in given:
         limits.require(given["tiles"] * len(sheets), limits.TILES, "tiles in the region")
-        return Region(tuple(first_tiles(given["tiles"])), sheets)
+        return Region(tuple(first_tiles(given["tiles"])), sheets), []
     if "re" not in given:
-        return None
-    box = _with_area(Box(*_side(given["re"], "re", scope), *_side(given["im"], "im", scope)))
+        return None, []
+    box, notes = _with_area(Box(*_side(given["re"], "re", scope), *_side(given["im"], "im", scope)), "re", "im")
     tiles = Tiles()
     if tiles.count(box) * len(sheets) > limits.TILES:
         while tiles.count(box) * len(sheets) > max(_SCALED_TILES, 4 * len(sheets)):
             tiles = Tiles(10 * tiles.side)
-    return Region((box,), sheets, tiles)
+    return Region((box,), sheets, tiles), notes
 
 
-def widening_notes(given: Data, region: Region | None, scope: Scope) -> list[str]:
-    """What the reader must know if a side of the region had length 0."""
-    for key in ("re", "im", "energy", "width"):
-        if region is not None and key in given and len(set(_side(given[key], key, scope))) == 1:
-            box = region.bounds()
-            reach = to_text(box.width / 2 if key in ("re", "energy") else box.height / (1 if key == "width" else 2))
-            return [f"The region's '{key}' has length 0, so it is widened by {reach} each way."]
-    return []
-
-
-def _energy_region(given: Data, scope: Scope, surface: EnergySurface) -> Region:
+def _energy_region(given: Data, scope: Scope, surface: EnergySurface) -> tuple[Region, list[str]]:
     left, right = _side(given["energy"], "energy", scope)
     narrowest, widest = _side(given["width"], "width", scope) if "width" in given else (Fraction(0), right - left)
-    box = _with_area(Box(left, right, -widest / 2, -narrowest / 2))
-    return Region((box,), (0,), Strips(max(box.width, box.height), tuple(surface.cuts)))
+    box, notes = _with_area(Box(left, right, -widest / 2, -narrowest / 2), "energy", "width")
+    return Region((box,), (0,), Strips(max(box.width, box.height), tuple(surface.cuts))), notes
 
 
-def _with_area(box: Box) -> Box:
-    """Boxes cannot cover a segment, so it becomes a very thin rectangle."""
+def _with_area(box: Box, across: str, up: str) -> tuple[Box, list[str]]:
+    """Boxes cannot cover a segment, so it becomes a very thin rectangle. The sides were given by these keys."""
+    if box.left != box.right and box.low != box.high:
+        return box, []
     if not (longest := max(box.width, box.height)):
         raise InputError("the region is a single point; give it a length in one direction at least")
     reach = Fraction(10) ** decimal_exponent(_THINNEST * longest)
-    x, y = (0 if size else reach for size in (box.width, box.height))
-    return Box(box.left - x, box.right + x, box.low - y, box.high + y)
+    x, y, key = (0, reach, up) if box.width else (reach, 0, across)
+    note = f"The region's '{key}' has length 0, so it is widened by {to_text(reach * (1 + (key == 'width')))} each way."
+    return Box(box.left - x, box.right + x, box.low - y, box.high + y), [note]
 
 
 def _side(texts: list[str], key: str, scope: Scope) -> tuple[Fraction, Fraction]:

@@ -77,6 +77,8 @@ def plain_texts(values: list[Any]) -> list[str] | None:
 
 
 def integer(value: Any, what: str, low: int, high: int) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
     if isinstance(value, str) and value.isascii() and value.removeprefix("-").isdigit() and len(value) < 30:
         value = int(value)
     if (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
@@ -9,12 +10,14 @@ from certres.input import limits
 from certres.input.files.numbers import read_number
 from certres.input.files.text import reading
 from certres.kernel.arithmetic.exact import precision, upper
+from certres.kernel.coefficients.field import coordinates
 from certres.kernel.coefficients.places import ball, compare
 from certres.kernel.errors import InputError
 from certres.kernel.formula import Formula, constant, parse, uncertain
 from certres.kernel.formula.names import FUNCTIONS
 from certres.kernel.formula.parser import names_in
 
+_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")  # within every limit on numbers
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:/[0-9]+|(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)")
 # A version 1 problem may have a parameter with the name of any function that version 1 lacks.
 _RESERVED = FUNCTIONS.keys() - {"lambertw", "wrightomega"}
@@ -28,11 +31,23 @@ def require_finite(value: Formula, what: str) -> Formula:
     return value
 
 
+def is_within(value: Formula, limit: int) -> bool:
+    """Whether the modulus of a constant is proved to be at most the limit."""
+    if (exact := value.exact()) is not None:
+        return abs(exact.numerator) <= limit * exact.denominator
+    with precision(256):
+        return abs(value.enclose()) <= limit
+
+
+def variables_of(dimension: int) -> tuple[str, ...]:
+    return ("x",) if dimension == 1 else ("r", *coordinates(dimension))
+
+
 class Scope:
     def __init__(self, texts: Mapping[str, str | list[str]], variables: tuple[str, ...]) -> None:
         self._texts = texts
         self._values: dict[str, Formula] = {}
-        for name in self._in_order():
+        for name in self._in_order() if texts else ():
             if name in (*variables, *_RESERVED):
                 raise InputError(f"'{name}' is a variable or a function in formulas, so it cannot name a parameter")
             if name.lower() in ("inf", "infinity") or "·" in name:
@@ -40,6 +55,8 @@ class Scope:
             self._define(name, texts[name])
 
     def formula(self, text: str, what: str, variables: tuple[str, ...] = ()) -> Formula:
+        if _SHORT_DECIMAL.fullmatch(text):
+            return constant(Fraction(*Decimal(text).as_integer_ratio()))
         with reading(what):
             if text in ("inf", "-inf"):
                 raise InputError("it must be finite")
@@ -72,13 +89,14 @@ class Scope:
     def place(self, text: str, what: str) -> Formula:
         """A finite coordinate."""
         value = self.real(text, what)
-        with precision(64):
-            if not abs(ball(value)) <= limits.COORDINATE:
-                raise InputError(f"{what} is beyond the limit of {limits.COORDINATE:.0e} on coordinates")
+        if not is_within(value, limits.COORDINATE):
+            raise InputError(f"{what} is beyond the limit of {limits.COORDINATE:.0e} on coordinates")
         return value
 
     def bound(self, text: str, what: str, scale: Formula) -> Fraction:
         """A rational that is at least `scale` times this constant, which must not be negative."""
+        if text == "0":
+            return Fraction(0)
         value = self.certain(text, what)
         if compare(value, constant(0)) < 0:
             raise InputError(f"{what} cannot be negative")

@@ -8,15 +8,20 @@ from flint import arb
 from certres.kernel.arithmetic.exact import midpoint, precision, real_ball
 from certres.kernel.errors import InputError
 from certres.kernel.formula import Formula
+from certres.kernel.formula.balls import real_constant
 
 
 def ball(place: Formula) -> arb:
+    if place.node.op == "number":
+        return real_constant(place.node)
     exact = place.exact()
     return place.enclose().real if exact is None else real_ball(exact)
 
 
 def rough(place: Formula) -> float:
     """The place in floating point, for plots and messages."""
+    if (exact := place.exact()) is not None:
+        return float(exact)
     with precision(64):
         return float(midpoint(ball(place)))
 
@@ -25,7 +30,8 @@ def compare(first: Formula, second: Formula) -> int:
     """The proved sign of first - second."""
     a, b = first.exact(), second.exact()
     if a is not None and b is not None:
-        return (a > b) - (a < b)
+        gap = a.numerator * b.denominator - b.numerator * a.denominator
+        return (gap > 0) - (gap < 0)
     if first == second:
         return 0
     for bits in (64, 512, 8192):

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from flint import acb_poly, arb, arb_poly, ctx
+from flint import acb_poly, arb, arb_poly, ctx, fmpq
 
-from certres.kernel.arithmetic.exact import real_ball
 from certres.kernel.coefficients.cells import expand
 from certres.kernel.coefficients.mesh import Mesh, MeshCell, Meshes, MeshPart
 from certres.kernel.coefficients.places import ball, compare
@@ -69,7 +68,8 @@ def centre_and_half_width(left: Formula, right: Formula) -> tuple[arb, arb]:
     a, b = left.exact(), right.exact()
     if a is None or b is None:
         return ball(left + right) / 2, ball(right - left) / 2
-    return real_ball((a + b) / 2), real_ball((b - a) / 2)
+    start, stop, unit = a.numerator * b.denominator, b.numerator * a.denominator, 2 * a.denominator * b.denominator
+    return arb(fmpq(start + stop, unit)), arb(fmpq(stop - start, unit))
 
 
 @remembered(2048)

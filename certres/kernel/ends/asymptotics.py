@@ -21,8 +21,9 @@ from certres.kernel.ends.rays import BOUND_BITS
 from certres.kernel.ends.tail import Tail
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula, constant
+from certres.kernel.formula.balls import INFINITY
 from certres.kernel.formula.decay import Follower
-from certres.kernel.formula.growth import INFINITY, Sector, Term, box
+from certres.kernel.formula.growth import Sector, Term, box
 from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node
 from certres.kernel.formula.sums import tight_ball

@@ -11,7 +11,8 @@ from flint import acb, acb_poly, acb_series, arb, arb_series, ctx
 from certres.kernel.arithmetic.exact import as_real, precision
 from certres.kernel.formula import lambert
 from certres.kernel.formula.balls import ARITHMETIC, METHODS, NAN, UNIT_BOX, Ball, Rules, off_cut, run, run_finite
-from certres.kernel.formula.nodes import HALF, Node, walk
+from certres.kernel.formula.memory import remembered
+from certres.kernel.formula.nodes import HALF, Node, fold, make, walk
 from certres.kernel.formula.powers import by_squaring
 
 Series: TypeAlias = arb_series | acb_series
@@ -22,12 +23,15 @@ def _branch(test: Ball, above: Any, below: Any, otherwise: Any = NAN) -> Any:
 
 
 def _box_ipow(node: Node, a: acb) -> acb:
-    """Repeated products of boxes grow far beyond |a|^n."""
-    value = a**node.value
-    if node.value == 2:
+    """Repeated products of boxes grow far beyond |a|^n, and may come to hold 0. The exponent may be negative."""
+    n = node.value
+    value = a**n if n > 0 else 1 / a**-n
+    if n == 2:
         return value
-    size = arb(0, a.abs_upper() ** node.value)
-    return acb(value.real.intersection(size), value.imag.intersection(size)) if value.is_finite() else value
+    size = arb(0, (a.abs_upper() if n > 0 else a.abs_lower()) ** n)
+    if not (value.is_finite() and size.is_finite()):
+        return acb(size, size)
+    return acb(value.real.intersection(size), value.imag.intersection(size))
 
 
 def _box_pow(node: Node, a: acb, b: acb) -> Ball:
@@ -77,12 +81,26 @@ _BOX: Rules = {
 }
 
 
+@remembered(1024)
+def _for_boxes(root: Node) -> tuple[Node, bool]:
+    """The graph with a u^-n for each a/u^n, and whether it conjugates something that varies."""
+
+    def rule(node: Node, *args: Node) -> Node:
+        if node.op == "div" and args[1].op == "ipow" and args[1].variables:
+            return make("mul", args[0], make("ipow", *args[1].args, value=-args[1].value))
+        return make(node.op, *args, value=node.value)
+
+    graph = fold(root, rule) if {"div", "ipow"} <= root.ops else root
+    return graph, any(node.op == "conj" and node.variables for node in walk(root))
+
+
 def on_box(root: Node, box: acb) -> Ball:
     """Enclose the values on a complex box. A finite result proves the graph holomorphic round the box."""
+    graph, conjugates = _for_boxes(root)
     # conj(u(x)) continues as conj(u(conj z)), which needs u on the mirror image of the box.
-    if not box.imag.mid().is_zero() and any(node.op == "conj" and node.variables for node in walk(root)):
+    if conjugates and not box.imag.mid().is_zero():
         return NAN
-    return run_finite(root, _BOX, dict.fromkeys(root.variables, box), acb)
+    return run_finite(graph, _BOX, dict.fromkeys(root.variables, box), acb)
 
 
 def bound_on_disc(root: Node, centre: Ball, radius: arb, cuts: int = 0) -> arb:

@@ -14,6 +14,7 @@ from certres.kernel.formula.algebra import simplify
 from certres.kernel.formula.balls import real_constant
 from certres.kernel.formula.calculus import guarded_derivative
 from certres.kernel.formula.enclosure import Domain, deviation_of
+from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node
 from certres.kernel.formula.parser import parse_text
 
@@ -46,8 +47,7 @@ class Formula:
         """The value, if the formula is proved to be a rational constant."""
         if self.variables or self.node.op == "number":
             return nodes.rational(self.node)
-        with precision(128):
-            return nodes.rational(simplify(self.node) or self.node)
+        return _rational(self.node)
 
     def restrict(self, variables: str | Sequence[str], left: "Formula | None", right: "Formula | None") -> "Formula":
         """The same formula, of which `enclose` and `deviation` cover only left <= each variable <= right."""
@@ -101,6 +101,12 @@ class Formula:
 
     def __neg__(self) -> "Formula":
         return Formula(nodes.neg(self.node), self.domain)
+
+
+@remembered(1024)
+def _rational(root: Node) -> Fraction | None:
+    with precision(128):
+        return nodes.rational(simplify(root) or root)
 
 
 def parse(text: str, variables: Iterable[str] = ("x",), parameters: Mapping[str, Formula] | None = None) -> Formula:

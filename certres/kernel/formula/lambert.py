@@ -49,12 +49,19 @@ def _along_segments(centre: acb, slope: Callable[[acb], acb], z: acb) -> acb:
     return _NAN
 
 
+def _useful_bits(z: acb) -> int:
+    """The precision beyond which the value at the midpoint adds nothing to that on the box."""
+    return min(ctx.prec, max(z.rel_accuracy_bits(), 0) + _GUARD_BITS)
+
+
 def _lambertw(z: acb) -> acb:
     if not (z.imag != 0 or z.real > branch_point()):
         return _NAN
     if z.is_exact():
         return z.lambertw()
-    value = _along_segments(z.mid().lambertw(), lambda w: (-w).exp() / (1 + w), z)
+    with precision(_useful_bits(z)):
+        centre = z.mid().lambertw()
+    value = _along_segments(centre, lambda w: (-w).exp() / (1 + w), z)
     if not value.is_finite() and -z.abs_upper() > branch_point():
         size = arb(0, (-z.abs_upper()).lambertw().abs_upper())
         return acb(size, size)
@@ -65,14 +72,13 @@ def _omega(z: acb) -> acb:
     height = abs(z.imag)
     if not ((z.real > -1 or height < arb.pi() or height > arb.pi()) and height < _LARGEST_TURN):
         return _NAN
-    with precision(ctx.prec + _GUARD_BITS):
+    # There omega is small, and this form keeps its relative accuracy.
+    if z.real < 0 and height < arb.pi() and (small := _lambertw(z.exp())).is_finite():
+        return small
+    with precision(_useful_bits(z) + _GUARD_BITS):
         turns = (z.imag.mid() / (2 * arb.pi()) - arb(0.5)).ceil().unique_fmpz()
         centre = _NAN if turns is None else z.mid().exp().lambertw(int(turns))
-    value = centre if z.is_exact() else _along_segments(centre, lambda w: 1 - 1 / (1 + w), z)
-    if z.real < 0 and height < arb.pi():  # there omega is small, and this form keeps its relative accuracy
-        small = _lambertw(z.exp())
-        return small if small.is_finite() else value
-    return value
+    return centre if z.is_exact() else _along_segments(centre, lambda w: 1 - 1 / (1 + w), z)
 
 
 def omega_series(u: Any) -> Any:
@@ -87,6 +93,7 @@ def omega_series(u: Any) -> Any:
         w = kind(known, prec=end)
         # The first `count` terms of the residual are exactly 0.
         residual = u - w - kind([1, *(c / start for c in known[1:])], prec=end).log()
-        step = kind([residual[j] for j in range(count, end)], prec=end - count) * w * (1 + w).inv()
+        step = kind([residual[j] for j in range(count, end)], prec=end - count)
+        step *= w * (1 + kind(known, prec=end - count)).inv()
         known += [step[j] for j in range(end - count)]
     return kind(known, prec=length)

@@ -45,6 +45,7 @@ _HINTS = {
 }
 _CALLABLE = (*FUNCTIONS, *INDICATORS)
 _EXCERPT = 40
+_SHORT = 10**100
 _MAX_BITS = MAX_DECADES * math.log2(10) + 1
 
 
@@ -81,6 +82,11 @@ def _factor(token: _Token) -> str:
 def _tokens(text: str) -> list[_Token]:
     matches = _TOKEN.finditer(text.translate(_TYPOGRAPHY))
     return [_Token(str(match.lastgroup), match.group(), match.start()) for match in matches]
+
+
+def _is_short(node: Node) -> bool:
+    """Whether it is a fraction that is plainly within the limits."""
+    return node.op == "number" and abs(node.value.numerator) < _SHORT > node.value.denominator
 
 
 class _Parser:
@@ -122,7 +128,7 @@ class _Parser:
             self.fail(token, str(error))
         if node.op == "div" and node.args[1] is nodes.ZERO:
             self.fail(token, "division by zero")
-        if not node.variables:
+        if not node.variables and not _is_short(node):
             value = constant_ball(node)
             if not value.is_finite():
                 with precision(2048):
@@ -220,7 +226,7 @@ class _Parser:
         decimal = digits.lower().replace("d", "e")
         if len(decimal.partition("e")[2].lstrip("+-0")) > 5:
             self.fail(token, f"the size of this number is outside the limits 1e-{MAX_DECADES} to 1e{MAX_DECADES}")
-        node = self.build(token, nodes.number, Fraction(Decimal(decimal)))
+        node = self.build(token, nodes.number, Fraction(*Decimal(decimal).as_integer_ratio()))
         self.last_i = self.last_i if digits == token.text else self.place - 1
         return node if digits == token.text else nodes.mul(node, nodes.IMAGINARY_UNIT)
 

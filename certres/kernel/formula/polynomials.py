@@ -10,6 +10,7 @@ from certres.kernel.formula import nodes
 from certres.kernel.formula.algebra import simplify
 from certres.kernel.formula.balls import constant_ball
 from certres.kernel.formula.calculus import derivative
+from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node, fold
 from certres.kernel.formula.powers import by_squaring
 
@@ -18,6 +19,7 @@ Terms = dict[tuple[int, ...], acb]
 _MOST_PRODUCTS = 1_000_000
 
 
+@remembered(1024)
 def degree(root: Node) -> int | None:
     """An upper bound of the total degree, or None if the graph is not written as a polynomial."""
 
@@ -121,9 +123,9 @@ def multiplied_out(root: Node, names: Sequence[str]) -> Terms | None:
             if powers[-1] % 2:
                 return None
             term = {powers[:-1]: value}
-            total = _add(
-                total, _multiply(term, by_squaring(_multiply, square, powers[-1] // 2)) if powers[-1] else term, 1
-            )
+            if powers[-1]:
+                term = _multiply(term, by_squaring(_multiply, square, powers[-1] // 2))
+            total = _add(total, term, 1)
         return total
     except _NotPolynomial:
         return None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from fractions import Fraction
 
+from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import Node, fold, neg, substitute, variable
 
 _EVEN = frozenset({"cos", "cosh", "abs"})
@@ -22,6 +23,7 @@ def is_same(first: Node, second: Node) -> bool:
     return "quotient" not in first.ops | second.ops and fold(first, forms.of) == fold(second, forms.of)
 
 
+@remembered(1024)
 def is_even_in(root: Node, name: str) -> bool:
     """True only if a change of that variable's sign keeps the value, wherever both are defined."""
     x = variable(name)

@@ -58,14 +58,9 @@ def _trend_of(a: Expansion) -> Trend | None:
         return Trend(Kind.LIMIT, Formula(sums.coefficient_of(a.exact, CONSTANT)))
     terms = _real_part(a).terms
     whole = dominant(terms, FAR) if terms else None
-    if (
-        whole
-        and whole.is_positive_shape(FAR)
-        and whole.factor.real != 0
-        and whole.shape_to(MINUS_ONE).tends_to_zero(FAR)
-    ):
-        return Trend(Kind.RISES if whole.factor.real > 0 else Kind.FALLS)
-    return None
+    if not (whole and whole.is_positive_shape(FAR) and whole.shape_to(MINUS_ONE).tends_to_zero(FAR)):
+        return None
+    return Trend(Kind.RISES) if whole.factor.real > 0 else Trend(Kind.FALLS) if whole.factor.real < 0 else None
 
 
 def _real_part(a: Expansion) -> Expansion:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from math import lcm
 
 from flint import acb
 
@@ -18,6 +19,11 @@ def _read_numbers(texts: object, count: int) -> list[Fraction]:
     return [from_text(text) for text in texts]
 
 
+def _evenly(start: Fraction, stop: Fraction, parts: int) -> list[Fraction]:
+    (a, b), (c, d) = start.as_integer_ratio(), stop.as_integer_ratio()
+    return [Fraction(a * d * (parts - k) + c * b * k, b * d * parts) for k in range(parts + 1)]
+
+
 @dataclass(frozen=True, order=True, slots=True)
 class Box:
     """[left, right] x [low, high]. It may be a segment or a point."""
@@ -28,6 +34,9 @@ class Box:
     high: Fraction
 
     __repr__ = record_repr
+
+    def __hash__(self) -> int:
+        return hash(self.ratios())
 
     @property
     def width(self) -> Fraction:
@@ -43,7 +52,8 @@ class Box:
 
     @property
     def centre(self) -> tuple[Fraction, Fraction]:
-        return (self.left + self.right) / 2, (self.low + self.high) / 2
+        (a, b), (c, d), (e, f), (g, h) = self.ratios()
+        return Fraction(a * d + c * b, 2 * b * d), Fraction(e * h + g * f, 2 * f * h)
 
     def ratios(self) -> tuple[tuple[int, int], ...]:
         """The sides as pairs of integers, which hash and divide many times faster than fractions."""
@@ -85,8 +95,7 @@ class Box:
         return Box(-self.right, -self.left, self.low, self.high)
 
     def split(self, columns: int, rows: int) -> list[Box]:
-        xs = [self.left + self.width * k / columns for k in range(columns + 1)]
-        ys = [self.low + self.height * k / rows for k in range(rows + 1)]
+        xs, ys = _evenly(self.left, self.right, columns), _evenly(self.low, self.high, rows)
         return [Box(xs[i], xs[i + 1], ys[j], ys[j + 1]) for j in range(rows) for i in range(columns)]
 
     def thirds(self) -> list[Box]:
@@ -111,7 +120,7 @@ class Box:
         if hole.contains(self):
             return []
         cut = self.clipped(hole)
-        if (self.width and not cut.width) or (self.height and not cut.height):
+        if (cut.left == cut.right and self.left != self.right) or (cut.low == cut.high and self.low != self.high):
             return [self]
         sides = [
             (self.left < cut.left, Box(self.left, cut.left, self.low, self.high)),
@@ -132,7 +141,7 @@ class Box:
         return box
 
 
-@dataclass(frozen=True, order=True, slots=True)
+@dataclass(frozen=True, order=True)
 class Disc:
     """|z - (re + i im)| <= radius."""
 
@@ -142,39 +151,64 @@ class Disc:
 
     __repr__ = record_repr
 
+    def __hash__(self) -> int:
+        return hash(self._whole())
+
     @property
     def point(self) -> complex:
         """The centre, rounded to floating point."""
-        return complex(self.re, self.im)
+        x, y, _, n = self._whole()
+        return complex(x / n, y / n)
 
     def centre(self) -> acb:
         return complex_ball(self.re, self.im)
 
     def bounds(self) -> Box:
-        return Box(self.re - self.radius, self.re + self.radius, self.im - self.radius, self.im + self.radius)
+        if (box := self.__dict__.get("_bounds")) is None:
+            x, y, r, n = self._whole()
+            box = self.__dict__["_bounds"] = Box(*(Fraction(side, n) for side in (x - r, x + r, y - r, y + r)))
+        return box
 
     def holds(self, re: Fraction | int, im: Fraction | int) -> bool:
-        return self._within(re, im, self.radius)
+        (x, y, r, n), (a, b), (c, d) = self._whole(), re.as_integer_ratio(), im.as_integer_ratio()
+        return ((a * n - x * b) * d) ** 2 + ((c * n - y * d) * b) ** 2 <= (r * b * d) ** 2
 
     def contains(self, other: Disc | Box) -> bool:
         if isinstance(other, Box):
-            far_re = max(self.re - other.left, other.right - self.re)
-            far_im = max(self.im - other.low, other.high - self.im)
-            return far_re**2 + far_im**2 <= self.radius**2
-        return other.radius <= self.radius and self._within(other.re, other.im, self.radius - other.radius)
+            left, right, low, high, r = self._relative(other)
+            return max(-left, right) ** 2 + max(-low, high) ** 2 <= r * r
+        square, r, s = self._apart(other)
+        return s <= r and square <= (r - s) ** 2
 
     def meets(self, other: Disc | Box) -> bool:
         if isinstance(other, Box):
-            return self.holds(min(max(self.re, other.left), other.right), min(max(self.im, other.low), other.high))
-        return self._within(other.re, other.im, self.radius + other.radius)
+            left, right, low, high, r = self._relative(other)
+            return max(left, -right, 0) ** 2 + max(low, -high, 0) ** 2 <= r * r
+        square, r, s = self._apart(other)
+        return square <= (r + s) ** 2
 
     def mirrored(self) -> Disc:
         return Disc(-self.re, self.im, self.radius)
 
-    def _within(self, re: Fraction | int, im: Fraction | int, distance: Fraction) -> bool:
-        # In whole numbers, since fractions spend most of their time on cancelling.
-        (x, a), (y, b), (d, c) = _difference(re, self.re), _difference(im, self.im), distance.as_integer_ratio()
-        return ((x * b) ** 2 + (y * a) ** 2) * c * c <= (d * a * b) ** 2
+    def _whole(self) -> tuple[int, int, int, int]:
+        """re, im and radius times n, and n. Fractions would spend most of their time on cancelling."""
+        if (whole := self.__dict__.get("_numbers")) is None:
+            (x, a), (y, b), (r, c) = (number.as_integer_ratio() for number in (self.re, self.im, self.radius))
+            n = lcm(a, b, c)
+            whole = self.__dict__["_numbers"] = x * (n // a), y * (n // b), r * (n // c), n
+        return whole
+
+    def _relative(self, box: Box) -> tuple[int, int, int, int, int]:
+        """The box's sides from the centre, and the radius, in a unit that makes them whole."""
+        (x, y, r, n), ((a, b), (c, d), (e, f), (g, h)) = self._whole(), box.ratios()
+        m = lcm(b, d, f, h)
+        x, y = x * m, y * m
+        return a * n * (m // b) - x, c * n * (m // d) - x, e * n * (m // f) - y, g * n * (m // h) - y, r * m
+
+    def _apart(self, other: Disc) -> tuple[int, int, int]:
+        """The squared distance of the centres, and the two radii, in a unit that makes them whole."""
+        (x, y, r, n), (u, v, s, m) = self._whole(), other._whole()
+        return (x * m - u * n) ** 2 + (y * m - v * n) ** 2, r * m, s * n
 
     def to_json(self) -> list[str]:
         return [to_text(number) for number in (self.re, self.im, self.radius)]
@@ -185,7 +219,3 @@ class Disc:
         if disc.radius < 0:
             raise InputError("a disc has a negative radius")
         return disc
-
-
-def _difference(a: Fraction | int, b: Fraction) -> tuple[int, int]:
-    return a.numerator * b.denominator - b.numerator * a.denominator, a.denominator * b.denominator

@@ -90,3 +90,12 @@ def test_the_series_of_a_quotient_holds_all_over_a_ball_round_zero():
     assert all(
         ball.rad() < 0.5 and ball.contains(arb(value)) for ball, value in zip(coefficients, expected, strict=True)
     )
+
+
+@pytest.mark.parametrize("n", [2, 4, 12])
+def test_a_quotient_by_a_power_is_bounded_as_far_as_its_base_avoids_zero(n):
+    root = parse(f"3/x^{n}").node
+    with precision(64):
+        values = on_box(root, acb(arb(2, 1), arb(0, 3)))
+        assert values.contains(3) and values.contains(3 / acb(1, 0.25) ** n) and values.real.upper() < 3.01
+        assert not on_box(root, acb(arb(1, 1), arb(0, 3))).is_finite()

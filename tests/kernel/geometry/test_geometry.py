@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction as F
 
 from hypothesis import given
@@ -41,3 +42,24 @@ def test_sheets_change_across_the_negative_axis_only():
     assert sheet_reached((F(-1), F(-1)), 0, (F(-1), F(0))) == -1
     assert sheet_reached((F(1), F(1)), 0, (F(1), F(-1))) == 0
     assert continuous_parts(Box(F(-2), F(1), F(-1), F(0)))[1] == Box(F(-2), F(0), F(0), F(0))
+
+
+def test_discs_are_exact_where_shapes_touch():
+    rng = random.Random(1)
+
+    def number(least=-12):
+        return F(rng.randint(least, 12), rng.choice((1, 2, 3, 4)))
+
+    for _ in range(1500):
+        disc, other = (Disc(number(), number(), number(0)) for _ in range(2))
+        box = Box(*sorted([number(), number()]), *sorted([number(), number()]))
+        x, y, r = disc.re, disc.im, disc.radius
+        apart = (x - other.re) ** 2 + (y - other.im) ** 2
+        nearest = (min(max(x, box.left), box.right) - x) ** 2 + (min(max(y, box.low), box.high) - y) ** 2
+        assert disc.holds(other.re, other.im) == (apart <= r * r)
+        assert disc.meets(other) == (apart <= (r + other.radius) ** 2)
+        assert disc.contains(other) == (other.radius <= r and apart <= (r - other.radius) ** 2)
+        assert disc.meets(box) == (nearest <= r * r)
+        assert disc.contains(box) == all((a - x) ** 2 + (b - y) ** 2 <= r * r for a, b in box.corners())
+        assert disc.bounds() == Box(x - r, x + r, y - r, y + r) and disc.bounds().centre == (x, y)
+        assert disc.point == complex(x, y) and disc.contains(disc) and disc.meets(Box(x + r, x + r + 1, y, y))
