@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from certres.claims import Claims
-from certres.input.problem import Problem, region_of, survey_of
+from certres.input.problem import Problem, recorded_survey, region_of
 from certres.kernel.arithmetic.exact import to_text
 from certres.kernel.check.records import POLE, UNDECIDED, BoundStates, MarkedBox, Pole
 from certres.work.garbage import uncollected
@@ -36,7 +36,7 @@ def to_document(claims: Claims) -> dict[str, Any]:
         "boxes": [_box_entry(marked, has_sheets, has_tiles, side) for marked in claims.boxes],
         "evidence": json.loads(json.dumps(claims.evidence)),
     }
-    if claims.version > 1 and (survey := survey_of(claims.problem)):
+    if claims.version > 1 and (survey := recorded_survey(claims.problem)):
         document["survey"] = [mesh and mesh.to_json() for mesh in survey]
     return document
 

@@ -1,6 +1,5 @@
 """A kinetic coefficient, a mass, a weight or a refractive index, from the normal form."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
@@ -10,7 +9,8 @@ from certres.input.files.text import reading
 from certres.input.layout import arrange, cut_at, cut_like, in_order
 from certres.input.problem.keys import BOUNDARY, how_to_vary
 from certres.input.problem.normal_form import Data
-from certres.input.problem.scope import Scope
+from certres.input.problem.piece_input import PieceReader
+from certres.input.problem.scope import Scope, variables_of
 from certres.input.survey import PieceExaminer
 from certres.kernel.arithmetic.exact import from_text, precision
 from certres.kernel.closures import Condition
@@ -27,9 +27,6 @@ from certres.kernel.operator import LEFT, RIGHT, Operator
 _ZERO, _ONE = constant(0), constant(1)
 _SIGN_BITS = 96
 _NARROW = 2.0**-20  # of a piece: where a search gives up on so small a ball, it has found the trouble
-
-PieceReader = Callable[[Data, Formula], list[Piece]]
-"""Gives the pieces of something in the form of [potential], times a scale."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +56,9 @@ class _Given:
 class Media:
     """p and w as given. The kernel's are divided by `p.unit` and `w.unit`, their values outside."""
 
-    def __init__(self, data: Data, scope: Scope, survey: PieceExaminer, read: PieceReader) -> None:
-        self._data, self._scope, self._survey, self._read = data, scope, survey, read
-        self._variable = "x" if data["dimension"] == 1 else "r"
+    def __init__(self, data: Data, scope: Scope, survey: PieceExaminer) -> None:
+        self._data, self._scope, self._survey = data, scope, survey
+        self._variable = variables_of(data["dimension"])[0]
         self.references: dict[str, Formula] = {}  # for each key that may vary, the value by which it is divided
         if "index" in data and data.get("field") == "magnetic":
             self.p, self.w = self._given("index", -2), _Given(_ONE)
@@ -134,6 +131,9 @@ class Media:
         hbar = self._scope.positive(self._data.get("hbar", "1"), "hbar")
         return hbar * hbar / constant(2)
 
+    def _read(self, given: Data, scale: Formula) -> list[Piece]:
+        return PieceReader(self._data["dimension"], self._scope, scale).pieces(given)
+
     def _given(self, key: str, power: int) -> _Given:
         given = self._data.get(key, "1")
         if isinstance(given, str):
@@ -142,7 +142,8 @@ class Media:
             return _Given(_raised(self._scope.positive(given, key), power))
         with reading(f"[{key}]"):
             outside = self._scope.positive(given.get("outside", "1"), "'outside'")
-            typed = in_order(self._variable, self._read(given, _ONE), [], outside)
+            as_typed = self._read(given, _ONE)
+            typed = in_order(self._variable, as_typed, [], outside)
             right = _far_value(typed[-1], RIGHT) or outside
             left = (_far_value(typed[0], LEFT) or outside) if self._variable == "x" else right
             is_even = compare(left, right) == 0
@@ -150,7 +151,8 @@ class Media:
             # Behind a wall nothing is far away, so z belongs to the other end.
             reference = right if is_even or at_left else left if at_right else outside
             scale = _raised(reference, -1)
-            pieces = self._varying(self._read(given, scale), _ONE if reference == outside else outside * scale)
+            scaled = as_typed if reference.exact() == 1 else self._read(given, scale)
+            pieces = self._varying(scaled, _ONE if reference == outside else outside * scale)
         self.references[key] = reference
         sides = (_ONE, _ONE) if is_even else (_product(left, scale), _product(right, scale))
         is_hollow = self._variable == "r" and compare(typed[0].left or _ZERO, _ZERO) > 0

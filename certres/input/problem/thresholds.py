@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from certres.input.problem.matrix_input import require_one_for_each_channel
 from certres.input.problem.media_input import Media
-from certres.input.problem.potential_input import require_one_for_each_channel
 from certres.input.problem.scope import Scope
 from certres.kernel.arithmetic.exact import precision
 from certres.kernel.coefficients.pieces import FormulaPiece
