@@ -15,7 +15,7 @@ from certres.kernel.formula.calculus import LOCAL
 from certres.kernel.formula.expansions import Arithmetic, Expansion
 from certres.kernel.formula.expression import Formula
 from certres.kernel.formula.factoring import exponentials_out
-from certres.kernel.formula.growth import UNIT, Sector, Term, box, dominant, total
+from certres.kernel.formula.growth import UNIT, Sector, Term, box, dominant, total, total_bound
 from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.nodes import HALF, IMAGINARY_UNIT, MINUS_ONE, ONE, PI, TWO, Node
 from certres.kernel.formula.powers import by_squaring
@@ -65,9 +65,9 @@ def _farther(root: Node, sector: Sector, radius: int) -> Term | None:
 
 
 def far_forms(root: Node) -> Iterator[tuple["Follower", Expansion]]:
-    """The graph far along the real axis, with ever more of it exact. Use it at the precision FAR_BITS."""
+    """The values far along the real axis, with ever more of them exact. Use it at the precision FAR_BITS."""
     for depth in _DEPTHS:
-        follower = Follower(root, FAR, depth)
+        follower = Follower(root, FAR, depth, values_only=True)
         with suppress(OutOfReach):
             yield follower, follower.follow(follower.root).value
 
@@ -94,16 +94,20 @@ def _hidden_order(a: Expansion) -> Order | None:
 
 
 class Follower(Arithmetic):
-    """Follows graphs in the variable of `root` through one sector."""
+    """Follows graphs in the variable of `root` through one sector.
 
-    def __init__(self, root: Node, sector: Sector, depth: int) -> None:
+    With `values_only`, on the real axis, kinks may go on for ever: nothing is then proved analytic (Theorem D6).
+    """
+
+    def __init__(self, root: Node, sector: Sector, depth: int, values_only: bool = False) -> None:
         super().__init__(sector, depth)
+        self._values_only = values_only and sector.is_real
         if len(root.variables) > 1:
             raise OutOfReach("only a formula in one variable can be followed to infinity")
         self.t = nodes.variable(min(root.variables, default=""))
         if depth:  # exponentials cancel exactly only in the graph, as in exp|t|/(1 + exp|t|)
             with suppress(OutOfReach):
-                root = Follower(root, sector, 0).follow(root).node
+                root = Follower(root, sector, 0, values_only).follow(root).node
             root = exponentials_out(root, self.t)
         self.root = root
         self._known: dict[Node, Followed] = {}
@@ -124,7 +128,12 @@ class Follower(Arithmetic):
         if node.op == "variable":
             return Followed(node, Expansion(sums.monomial(ONE, LINEAR)))
         if node.op in nodes.KINKS:
-            return self._branch(node.op, *args)
+            try:
+                return self._branch(node.op, *args)
+            except OutOfReach:
+                if not self._values_only:
+                    raise OutOfReach("the kinks of abs, sign, min or max are not proved to end") from None
+            return Followed(nodes.rebuild(node, *(arg.node for arg in args)), self._either(node.op, *args))
         if node.op == "pow":
             return self._power(node, *args)
         if node.op == "log":
@@ -227,6 +236,21 @@ class Follower(Arithmetic):
         if op == "sign":
             return Followed(sign, Expansion.constant(sign))
         return Followed(nodes.mul(sign, a.node), self.scale(a.value, sign))
+
+    def _either(self, op: str, a: Followed, b: Followed | None = None) -> Expansion:
+        """Both branches of a kink: max(a, b) = b + (a - b + |a - b|)/2, and |u| = u sign u."""
+        sign = Expansion.of(UNIT.scaled(arb(0, 1)))
+        if op == "sign":
+            return sign
+        u = a.value if b is None else self.subtract(a.value, b.value)
+        B = total_bound(u.terms, self.sector)
+        if B.is_finite() and not all(term.tends_to_zero(self.sector) for term in u.terms):
+            size = Expansion.of(UNIT.scaled(arb(0).union(B)))
+        else:
+            size = self.multiply(u, sign)
+        if b is None:
+            return size
+        return self.add(b.value, self.scale((self.add if op == "max" else self.subtract)(u, size), HALF))
 
     def _power(self, node: Node, base: Followed, exponent: Followed) -> Followed:
         if node.args[1].variables:

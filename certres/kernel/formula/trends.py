@@ -100,7 +100,7 @@ def _floor(formula: Formula, left: Fraction, right: Fraction | None) -> arb:
     if left <= 0:
         return -INFINITY
     try:
-        follower = Follower(formula.node, Sector.real_axis(left), depth_for(formula.node))
+        follower = Follower(formula.node, Sector.real_axis(left), depth_for(formula.node), values_only=True)
         return follower.floor(_real_part(follower.follow(follower.root).value))
     except OutOfReach:
         return -INFINITY

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.linalg import eigh_tridiagonal
 
 from certres import InputError, Problem, certify, resolvent_norm
 from certres.cli import main
@@ -107,3 +109,14 @@ def test_the_molecule_has_the_levels_of_its_formula():
     formula = table.replace(potential="100*((3.76/r)^12 - 2*(3.76/r)^6)", radius="inf", left=None)
     found, known = ([pole.energy for pole in certify(one, jobs=1).poles] for one in (table, formula))
     assert len(known) == 2 and found == pytest.approx(known, abs=0.01)
+
+
+def test_a_potential_that_rises_may_have_kinks_without_end():
+    def levels(h):
+        x = h * np.arange(-round(7 / h), round(7 / h) + 1)
+        diagonal = 2 / h**2 + x * x + abs(np.sin(x))
+        return eigh_tridiagonal(diagonal, np.full(len(x) - 1, -1 / h**2), True, "i", (0, 1))
+
+    certificate = certify(Problem("x^2+abs(sin(x))", support=("-inf", "inf"), energy=(0, 4), digits=8), jobs=1)
+    truth = (4 * levels(np.pi / 800) - levels(np.pi / 400)) / 3
+    assert certificate.complete and certificate.array() == pytest.approx(truth, abs=1e-7)

@@ -5,6 +5,7 @@ import pytest
 from flint import arb
 
 from certres.kernel.arithmetic.exact import precision
+from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import constant, parse, uncertain
 from certres.kernel.formula.algebra import equal
 from certres.kernel.formula.decay import continued
@@ -58,6 +59,9 @@ KINDS = {
     Kind.FALLS: ["-x", "x^9-1e-30*exp(x)", "x-sqrt(x^2+x^1.5)"],
     Kind.UNKNOWN: ["sin(x)", "x*sin(x)", "c*x^2", "i*x", "x^c", "tan(x)", "x*(1+sin(x))", "sin(log(x))"],
 }
+KINDS[Kind.RISES] += ["x^2+abs(sin(x))", "x*(2+sign(cos(x)))", "x^2-abs(x*sin(x))", "x*(0.1+abs(sin(x)))"]
+KINDS[Kind.FALLS] += ["max(sin(x), cos(x))-x"]
+KINDS[Kind.UNKNOWN] += ["abs(sin(x))", "abs(x*sin(x))", "x*sign(sin(x))", "x*(1-abs(sin(x)))", "min(x, x^2*sin(x))"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -80,6 +84,10 @@ def test_growth_is_classified(kind):
         ("(x-30)^2+1", 1, 1),
         ("V*x^2+i*x^3", 2, 8),
         ("sin(x)", 0, -1),
+        ("1-abs(sin(x))/2", 0, 0.5),
+        ("2+sign(sin(x))", 0, 1),
+        ("3+min(sin(x), 0.5)/8", 0, 2.875),
+        ("3-max(sin(x), 0.5)/8", 0, 2.875),
         ("2+1/x", 1, 2),
         ("-log(x)/x", 1, -1 / mp.e),
         ("x-1e6*exp(-1e4*(x-50)^2)", 1, 50 - 10**6),
@@ -92,6 +100,13 @@ def test_floors_are_below_the_least_value_and_near_it(text, start, least):
 @pytest.mark.parametrize("text", ["-x", "x*sin(x)", "x^2+1/(x-pi)", "c*x"])
 def test_no_floor(text):
     assert floor_beyond(read(text), F(1)) == arb.neg_inf()
+
+
+def test_endless_kinks_have_a_limit_but_no_continuation():
+    formula = read("2+exp(-x^2)*abs(sin(x))+abs(sin(x)/x)")
+    assert limit(formula).exact() == 2
+    with precision(64), pytest.raises(OutOfReach, match="kinks"):
+        continued(formula, Sector.real_axis(8))
 
 
 @pytest.mark.parametrize(
