@@ -16,6 +16,7 @@ from certres.kernel.geometry.shapes import Box
 from certres.kernel.resolvent.discretisation import Bounds
 from certres.tools.gamma.result import LevelSet
 from certres.tools.norm_arguments import require_wavenumbers
+from certres.verify import verify
 
 _TERMS = 16
 _TOLERANCE = 0.002
@@ -37,12 +38,15 @@ def attouch_wets(points: LevelSet, certificate: Claims, *, sheet: int = 0, withi
 
     Any part of what the certificate leaves unknown, beyond its region or in undecided boxes, may hold poles, and the
     enclosure allows for that. With `within_region`, only the poles in the certificate's region are compared.
+    A certificate that was loaded or edited is verified first.
     """
     require_wavenumbers(certificate.problem)
     if certificate.problem.angular_momenta is not None:
         raise InputError("the certificate speaks of chosen angular momenta only, so it does not give all the poles")
     if sheet not in certificate.region.sheets:
         raise InputError(f"the certificate does not cover sheet {sheet}")
+    if not certificate.proved and not (verdict := verify(certificate)):
+        raise InputError(f"the certificate is not verified, so it bounds no distance: {verdict.reason}")
     to_set, to_poles = _set_distances(points, sheet), _pole_distances(certificate, sheet, within_region)
     shapes = len(points.inside) + len(points.undecided) + len(certificate.poles) + 20
     least, lower, upper = 0.0, 0.0, 2.0**-_TERMS

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from certres import certify
+from certres import Certificate, InputError, certify
 from certres.tools.gamma import attouch_wets, level_set
 from certres.tools.gamma.distance import _supremum
 from tests.support.combs import WELL
@@ -43,6 +43,13 @@ def test_unknown_poles_are_allowed_for(points, certificate):
     for unknown in [5.2 - 1.5j], [-2.501j], 4.001 + 1j * np.linspace(-4, 4, 9):
         assert lower - 0.01 <= sampled_distance(points.array(), np.r_[certificate.array(), unknown]) <= upper
     assert attouch_wets(points, certify(PROBLEM, time_budget=0), within_region=True).upper == 1
+
+
+def test_only_verified_claims_bound_a_distance(points, certificate):
+    loaded = Certificate.from_dict(certificate.to_dict())
+    assert attouch_wets(points, loaded) == attouch_wets(points, certificate) and loaded.proved
+    with pytest.raises(InputError, match="not verified"):
+        attouch_wets(points, replace(certificate, poles=certificate.poles[1:]))
 
 
 def test_undecided_points_and_empty_sets(points, certificate):
