@@ -84,7 +84,7 @@ def from_document(document: object) -> Claims:
     _check_keys(document, _TOP_KEYS | {"survey", "variable", "tile_side", "bound_states"} if version > 1 else _TOP_KEYS)
     survey = tuple(None if mesh is None else Mesh.from_json(mesh) for mesh in _field(document, "survey", list, []))
     try:
-        problem = surveyed_problem(_field(document, "problem", dict), survey)
+        problem = surveyed_problem(_field(document, "problem", dict), survey, version)
     except InputError as error:
         raise InputError(f"in its problem, {error}") from None
     if version == 1 and (novelty := beyond_version_1(problem.to_dict())):

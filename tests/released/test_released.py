@@ -55,6 +55,22 @@ def test_a_certificate_opens_whole_and_verifies(path, tmp_path):
     assert certres.verify(tmp_path / "again.json", jobs=1).outcome == "verified"
 
 
+@pytest.mark.parametrize("path", sorted((HERE / "ambiguous").glob("*.json")), ids=lambda path: path.stem)
+def test_a_certificate_means_what_the_release_read(path):
+    certificate = certres.Certificate.load(path)
+    assert certificate.poles and certres.verify(certificate, jobs=1).outcome == "verified"
+    assert certres.verify(certres.Certificate.from_dict(certificate.to_dict()), jobs=1).outcome == "verified"
+
+
+def test_a_sweep_with_2j_beside_a_parameter_j_resumes(tmp_path):
+    folder = shutil.copytree(HERE / "ambiguous" / "sweep", tmp_path / "sweep")
+    given = {"support": (-1, 1), "parameters": {"j": 0.1}, "re": (-0.4, 0.4), "im": (2.1, 2.99), "digits": 6}
+    with pytest.raises(certres.InputError, match="or 2i for the imaginary"):
+        certres.Problem("-10+2j*j", **given)
+    result = certres.sweep(certres.Problem("-10+2i*j", **given), "j", ["0.1", "0.101"], folder, jobs=1)
+    assert result.complete and result.to_dict()["reused"] == 2 and result.proved_links == 2
+
+
 def swept(folder, values):
     well = certres.Problem.load(HERE / "problems" / "well-depth.toml").replace(re=(-0.4, 3.4), im=(-1.4, 3))
     return certres.sweep(well, "depth", values, folder, jobs=1)

@@ -5,8 +5,9 @@ from typing import Any
 
 from certres.input.files.text import quoted
 from certres.input.problem import keys, scalars
+from certres.input.problem.imaginary import respelled
 from certres.input.problem.keywords import KEYWORDS, with_sides
-from certres.input.problem.normal_form import Data
+from certres.input.problem.normal_form import Data, parameter_texts
 from certres.input.problem.scope import Scope
 from certres.input.problem.units_input import changed_units
 from certres.kernel.arithmetic.exact import from_text
@@ -35,6 +36,17 @@ def changed(data: Data, changes: Data) -> tuple[Data, Data]:
     if changes.get("units") is not None:
         changes["units"] = changed_units(data.get("units", {}), changes["units"])
     return {key: value for key, value in (flat | changes).items() if value is not None}, changes
+
+
+def only_values(data: Data, changes: Data) -> Data | None:
+    """The new parameters in normal form, if only their texts change, as in a sweep. Then the rest is normal still."""
+    new = changes.get("parameters")
+    if changes.keys() != {"parameters"} or not isinstance(new, dict) or new.keys() != data.get("parameters", {}).keys():
+        return None
+    texts = [end for value in new.values() for end in (value if type(value) is list else [value])]
+    if not texts or not all(type(text) is str for text in texts):
+        return None
+    return parameter_texts(respelled({"parameters": new}, is_stored=False)["parameters"])
 
 
 def kept_notes(data: Data, notes: Sequence[str], flat: Data, changes: Data) -> list[str]:

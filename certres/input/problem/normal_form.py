@@ -1,28 +1,27 @@
 """The normal form of a problem: JSON data in the shape of the file, with exact strings and tables inlined."""
 
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from certres.input import limits
 from certres.input.files.text import quoted, reading
 from certres.input.problem import keys, scalars
 from certres.input.problem.boundary_input import normal_boundary
+from certres.input.problem.imaginary import respelled
 from certres.input.problem.units_input import normal_units
 from certres.kernel.coefficients.interpolant import SPLINE_ENDS
 from certres.kernel.errors import InputError
+from certres.work.garbage import uncollected
 
 Data = dict[str, Any]
 
 _TABLE_ENTRY = ("table", "interpolation", "ends")
 _TABLE_PIECE = (*_TABLE_ENTRY, "support")
 _PIECE_ENDS = "not-a-knot"  # A piece joins its neighbours at any slope, so its spline is not clamped.
-_STORED_COMPLEX = re.compile(r"-?{0}[+-]{0}j".format(r"[0-9]+(?:/[0-9]+|(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)"))
 
 
+@uncollected()
 def normalise(raw: object, folder: Path | None, notes: list[str]) -> Data:
     """Check the keys and shapes, and add to `notes` how the input was read.
 
@@ -34,8 +33,7 @@ def normalise(raw: object, folder: Path | None, notes: list[str]) -> Data:
         raise InputError("the problem needs a [potential]")
     if (given := top.get("potential")) and is_medium and isinstance(given, Mapping) and given.keys() <= {*keys.EXTENTS}:
         raise InputError(f"'{next(iter(given))}' has no potential beside it; a coefficient has its own, inside it")
-    if isinstance(top.get("parameters"), Mapping) and "j" in top["parameters"]:
-        top = _without_j(top, stored=folder is None)
+    top = respelled(top, is_stored=folder is None)
     data = settings(top)
     if "index" in top and "units" in top:
         raise InputError("an index takes no [units]: z is in the inverse of whichever unit the lengths are typed in")
@@ -84,20 +82,6 @@ def beyond_version_1(data: Data) -> str | None:
     for matrix in matrices_in(data["potential"]):
         found += ["a radial matrix"] * (data["dimension"] > 1) + ["a table in a matrix"] * bool(tables_in(matrix))
     return next(iter(found), None)
-
-
-def _without_j(value: Any, stored: bool) -> Any:
-    """Complex numbers in a spelling that a parameter j cannot capture. Version 1 stores them as 1+2j even then."""
-    if isinstance(value, Mapping):
-        # A table holds numbers, never formulas.
-        kept = () if "j" in value else ("table",)
-        return {key: entry if key in kept else _without_j(entry, stored) for key, entry in value.items()}
-    if scalars.is_list(value):
-        return [_without_j(entry, stored) for entry in value]
-    is_stored = stored and isinstance(value, str) and _STORED_COMPLEX.fullmatch(value)
-    if is_stored or (not isinstance(value, str) and np.iscomplexobj(value)):
-        return scalars.text(value, "a complex number").replace("j", "*sqrt(-1)")
-    return value
 
 
 def settings(top: Mapping[str, Any]) -> Data:

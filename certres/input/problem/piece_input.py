@@ -1,9 +1,10 @@
 """The pieces and spikes of one function, from its normal form: formulas, steps and tables."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise, repeat
 from operator import lt
+from weakref import WeakValueDictionary
 
 from certres.input import limits
 from certres.input.files.decimals import ExactColumn, plain_decimals
@@ -21,6 +22,9 @@ from certres.kernel.formula import Formula, constant
 
 Ends = tuple[Formula | None, Formula | None]  # None is infinite
 
+# Equal tables share one interpolant. So a matrix is seen to be symmetric, and a sweep solves for a spline once.
+_interpolants: WeakValueDictionary[object, Interpolant] = WeakValueDictionary()
+
 
 @dataclass(frozen=True)
 class PieceReader:
@@ -29,7 +33,6 @@ class PieceReader:
     dimension: int
     scope: Scope
     scale: Formula
-    interpolants: dict[object, Interpolant] = field(default_factory=dict)
 
     @property
     def variable(self) -> str:
@@ -163,10 +166,9 @@ class PieceReader:
         if longest > limits.EXPONENT or not is_within(constant(10**longest) * self.scale, limits.POTENTIAL):
             self._scaled(constant(max(abs(from_text(text)) for text in texts)))
         ends = (self.scope.place(columns["x"][k], "the table's range") for k in (0, -1))
-        # Equal tables share one interpolant, by which a matrix is seen to be symmetric.
         kind = given.get("ends", "linear")
-        key = tuple(columns["x"]), tuple(texts), kind
-        return TablePiece(self.interpolants.setdefault(key, Interpolant(xs, re, im, kind, self.scale)), *ends)
+        key = tuple(columns["x"]), tuple(texts), kind, self.scale
+        return TablePiece(_interpolants.setdefault(key, Interpolant(xs, re, im, kind, self.scale)), *ends)
 
 
 def _require_within(pieces: list[Piece], extent: Ends) -> None:

@@ -8,17 +8,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from certres.input.definedness import require_defined_throughout
 from certres.input.files.text import quoted, reading
 from certres.input.files.toml import read_toml
 from certres.input.problem import keys
 from certres.input.problem.assumptions import assumptions
-from certres.input.problem.changes import changed, kept_notes
+from certres.input.problem.changes import changed, kept_notes, only_values
+from certres.input.problem.imaginary import respelled
 from certres.input.problem.keywords import KEYWORDS, nested, with_sides
 from certres.input.problem.media_input import Media
 from certres.input.problem.normal_form import Data, normalise, settings
 from certres.input.problem.potential_input import build_operator
 from certres.input.problem.region_input import build_region, build_surface
-from certres.input.problem.scope import Scope, variables_of
+from certres.input.problem.scope import Scope, require_plain_names, variables_of
 from certres.input.problem.settings_input import require_fitting_settings
 from certres.input.problem.thresholds import Thresholds, with_thresholds
 from certres.input.problem.units_input import Units, require_stored_values, units_of
@@ -126,6 +128,9 @@ class Problem:
         """A copy with other values for some keywords. None removes one; `parameters` and `units` are merged."""
         flat, changes = changed(self._data, changes)
         problem = copy.copy(self)
+        if (parameters := only_values(self._data, changes)) is not None:
+            problem._build(self._data | {"parameters": parameters}, self._notes)
+            return problem
         if not changes.keys() <= _SETTINGS or ("channel_momenta" in self._data and "channel_momenta" not in flat):
             problem._read_keywords(flat, kept_notes(self._data, self._notes, flat, changes))
             return problem
@@ -223,9 +228,9 @@ class Problem:
         return f"Problem({', '.join(shown).replace('expression=', '', 1)})"
 
     @classmethod
-    def _of(cls, raw: object, folder: Path | None, recorded: SurveyRecord = ()) -> Problem:
+    def _of(cls, raw: object, folder: Path | None, recorded: SurveyRecord = (), is_version_1: bool = False) -> Problem:
         problem = cls.__new__(cls)
-        problem._build(raw, folder, [], recorded)
+        problem._build(normalise(raw, folder, notes := list[str]()), notes, recorded, is_version_1)
         return problem
 
     def _read_keywords(self, given: Data, notes: list[str]) -> None:
@@ -233,18 +238,22 @@ class Problem:
         from certres.input.problem.functions import Functions
 
         functions = Functions({key: value for key, value in given.items() if value is not None}, notes)
-        self._build(nested(functions.as_data()), Path(), notes)
+        self._build(normalise(nested(functions.as_data()), Path(), notes), notes)
         functions.require_agreement(self._data, self._scope())
 
     @unhurried()
     @uncollected()
-    def _build(self, raw: object, folder: Path | None, notes: list[str], recorded: SurveyRecord = ()) -> None:
-        self._data = data = normalise(raw, folder, notes)
-        self._notes = tuple(dict.fromkeys(notes))
-        scope = self._scope()
+    def _build(self, data: Data, notes: Sequence[str], recorded: SurveyRecord = (), is_version_1: bool = False) -> None:
+        """From a normal form. A stored one of version 1 is spared the guards that protect no proof."""
+        self._data, self._notes = data, tuple(dict.fromkeys(notes))
+        if not is_version_1:
+            require_plain_names(data.get("parameters", ()))
+        scope = self._scope(is_version_1)
         survey = PieceExaminer(recorded)
         media = Media(data, scope, survey)
         operator = build_operator(data, scope, media, survey)
+        if not is_version_1 and scope.intervals:
+            require_defined_throughout(operator, scope.uncertain_constants, scope.intervals)
         self._survey, self._kinetic, self._references = survey.record(), media.kinetic, media.references
         self._operator, self._thresholds = with_thresholds(operator, data.get("thresholds"), scope, media)
         self._lay_out(scope)
@@ -255,8 +264,8 @@ class Problem:
         self._region, self._region_notes = build_region(given, scope, self._surface)
         require_fitting_settings(self._data, self._operator, self._surface)
 
-    def _scope(self) -> Scope:
-        return Scope(self._data.get("parameters", {}), variables_of(self.dimension))
+    def _scope(self, is_version_1: bool = False) -> Scope:
+        return Scope(self._data.get("parameters", {}), variables_of(self.dimension), is_version_1)
 
 
 def describes_waves(problem: Problem) -> bool:
@@ -274,9 +283,11 @@ def recorded_survey(problem: Problem) -> SurveyRecord:
     return problem._survey
 
 
-def surveyed_problem(data: Mapping[str, Any], survey: SurveyRecord) -> Problem:
+def surveyed_problem(data: Mapping[str, Any], survey: SurveyRecord, version: int) -> Problem:
+    """A certificate's problem. One of version 1 means what the release read, whatever else may have been meant."""
     require_stored_values(data)
-    return Problem._of(data, None, survey)
+    stored = respelled(data, is_stored=True, is_version_1=True) if version == 1 else data
+    return Problem._of(stored, None, survey, is_version_1=version == 1)
 
 
 def _copied(data: Any) -> Any:

@@ -1,7 +1,7 @@
 """The named parameters of a problem, and the reading of formulas that use them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -15,6 +15,7 @@ from certres.kernel.coefficients.places import ball, compare
 from certres.kernel.errors import InputError
 from certres.kernel.formula import Formula, constant, parse, uncertain
 from certres.kernel.formula.names import FUNCTIONS
+from certres.kernel.formula.nodes import Node
 from certres.kernel.formula.parser import names_in
 
 _SHORT_DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")  # within every limit on numbers
@@ -43,15 +44,23 @@ def variables_of(dimension: int) -> tuple[str, ...]:
     return ("x",) if dimension == 1 else ("r", *coordinates(dimension))
 
 
+def require_plain_names(names: Iterable[str]) -> None:
+    for name in names:
+        if name.lower() in ("inf", "infinity") or "·" in name:
+            raise InputError(f"'{name}' is infinity or a product in formulas, so it cannot name a parameter")
+
+
 class Scope:
-    def __init__(self, texts: Mapping[str, str | list[str]], variables: tuple[str, ...]) -> None:
-        self._texts = texts
+    def __init__(
+        self, texts: Mapping[str, str | list[str]], variables: tuple[str, ...], is_version_1: bool = False
+    ) -> None:
+        self._texts, self._is_version_1 = texts, is_version_1
         self._values: dict[str, Formula] = {}
+        self.intervals: dict[Node, str] = {}  # the name of each uncertain parameter
+        self.uncertain_constants: dict[Formula, str] = {}  # those that were read, each with what it is
         for name in self._in_order() if texts else ():
             if name in (*variables, *_RESERVED):
                 raise InputError(f"'{name}' is a variable or a function in formulas, so it cannot name a parameter")
-            if name.lower() in ("inf", "infinity") or "·" in name:
-                raise InputError(f"'{name}' is infinity or a product in formulas, so it cannot name a parameter")
             self._define(name, texts[name])
 
     def formula(self, text: str, what: str, variables: tuple[str, ...] = ()) -> Formula:
@@ -62,7 +71,10 @@ class Scope:
                 raise InputError("it must be finite")
             if _PLAIN_NUMBER.fullmatch(text):
                 return constant(read_number(text).re)
-            return parse(text, variables, self._values)
+            formula = parse(text, variables, self._values, drops_zero_i=self._is_version_1)
+        if formula.is_uncertain and not formula.variables:
+            self.uncertain_constants.setdefault(formula, what)
+        return formula
 
     def value(self, text: str, what: str) -> Formula:
         """A constant that is proved finite."""
@@ -115,6 +127,7 @@ class Scope:
             if order > 0:
                 raise InputError(f"{what} is an interval whose ends are in the wrong order")
             self._values[name] = uncertain(low, high) if order else low
+            self.intervals[self._values[name].node] = name
         else:
             self._values[name] = self.value(text, what)
 

@@ -109,10 +109,15 @@ def _rational(root: Node) -> Fraction | None:
         return nodes.rational(simplify(root) or root)
 
 
-def parse(text: str, variables: Iterable[str] = ("x",), parameters: Mapping[str, Formula] | None = None) -> Formula:
+def parse(
+    text: str,
+    variables: Iterable[str] = ("x",),
+    parameters: Mapping[str, Formula] | None = None,
+    drops_zero_i: bool = False,
+) -> Formula:
     """Read a formula in the variables. Each parameter's name stands for its formula, and hides a constant's."""
     names = {name: formula.node for name, formula in (parameters or {}).items()}
-    return Formula(parse_text(text, names | {name: nodes.variable(name) for name in variables}))
+    return Formula(parse_text(text, names | {name: nodes.variable(name) for name in variables}, drops_zero_i))
 
 
 def constant(value: Fraction | int) -> Formula:

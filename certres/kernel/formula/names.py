@@ -35,6 +35,11 @@ def spelling(constant: str, hidden: Collection[str]) -> str:
     return next(text for text in _SPELLINGS[constant] if text not in hidden)
 
 
+def imaginary_spelling(digits: str, hidden: Collection[str]) -> str:
+    """Text that means this number times the imaginary unit, likewise."""
+    return next((digits + unit for unit in "ij" if unit not in hidden), f"({digits}*sqrt(-1))")
+
+
 _PRIMITIVE = "exp log sin cos tan sinh cosh tanh asin atan asinh erf erfc lambertw wrightomega abs sign conj"
 
 

@@ -107,7 +107,7 @@ def variable(name: str) -> Node:
     return make("variable", value=name)
 
 
-ZERO, ONE, MINUS_ONE, TWO, HALF = map(number, (0, 1, -1, 2, Fraction(1, 2)))
+ZERO, ONE, MINUS_ONE, TWO, HALF = number(0), number(1), number(-1), number(2), number(Fraction(1, 2))
 PI, IMAGINARY_UNIT, E = make("pi"), make("i"), make("exp", ONE)
 
 

@@ -22,7 +22,7 @@ from certres.kernel.formula import nodes
 from certres.kernel.formula.balls import constant_ball, real_constant
 from certres.kernel.formula.indicators import INDICATORS, indicator
 from certres.kernel.formula.limits import MAX_DECADES, MAX_LENGTH, MAX_NESTING
-from certres.kernel.formula.names import BINARY, CONSTANTS, FUNCTIONS, UNARY, spelling
+from certres.kernel.formula.names import BINARY, CONSTANTS, FUNCTIONS, UNARY, imaginary_spelling
 from certres.kernel.formula.nodes import Node
 from certres.kernel.formula.principal import WITH_CUT, principal
 
@@ -44,6 +44,7 @@ _HINTS = {
     ".": "write plain names and operators, such as exp and ^",
 }
 _CALLABLE = (*FUNCTIONS, *INDICATORS)
+_OF_REALS, _REAL_VALUED = ("min", "max", "sign", "heaviside", "cbrt"), ("real", "imag", "abs")
 _EXCERPT = 40
 _SHORT = 10**100
 _MAX_BITS = MAX_DECADES * math.log2(10) + 1
@@ -55,8 +56,11 @@ class _Token(NamedTuple):
     start: int
 
 
-def parse_text(text: str, names: Mapping[str, Node]) -> Node:
-    """The graph of the text, in which each of the names stands for its node."""
+def parse_text(text: str, names: Mapping[str, Node], drops_zero_i: bool = False) -> Node:
+    """The graph of the text, in which each of the names stands for its node.
+
+    With `drops_zero_i`, sqrt(x + 0i) and its like are the real functions, as in version 1.
+    """
     if not isinstance(text, str):
         raise InputError(f"a formula must be text, not {type(text).__name__}")
     if len(text) > MAX_LENGTH:
@@ -64,7 +68,7 @@ def parse_text(text: str, names: Mapping[str, Node]) -> Node:
     if not text.strip():
         raise InputError("the formula is empty")
     with precision(64):
-        return _Parser(text, names).whole()
+        return _Parser(text, names, drops_zero_i).whole()
 
 
 def names_in(text: str) -> set[str]:
@@ -90,11 +94,13 @@ def _is_short(node: Node) -> bool:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Node]) -> None:
+    def __init__(self, text: str, names: Mapping[str, Node], drops_zero_i: bool) -> None:
         self.text, self.given, self.names = text, names, {**CONSTANTS, **names}
         self.tokens = [*_tokens(text), _Token("end", "", len(text.rstrip()))]
         self.place = self.depth = 0
         self.last_i = -1  # the last token that involves i, which folding may have removed from the graph
+        # 0i is dropped too where a real value is needed, as in min(sqrt(x + 0i), 1).
+        self.drops_zero_i = self.always_drops = drops_zero_i
 
     @property
     def next(self) -> _Token:
@@ -169,7 +175,7 @@ class _Parser:
         while self.next.text in ("+", "-"):
             negative ^= self.take().text == "-"
         start, node = self.place, self.atom()
-        involves_i = self.last_i >= start
+        involves_i = self.last_i >= start and not self.drops_zero_i
         if self.next.text in _SUPERSCRIPTS:
             token = self.take()
             node = self.build(token, nodes.ipow, node, _SUPERSCRIPTS[token.text])
@@ -221,7 +227,7 @@ class _Parser:
             self.fail(
                 token,
                 f"{unit} is a parameter here; write {digits[:20]}*{unit} for the product, "
-                f"or {digits[:20]}*{spelling('i', self.given)} for the imaginary number",
+                f"or {imaginary_spelling(digits[:20], self.given)} for the imaginary number",
             )
         decimal = digits.lower().replace("d", "e")
         if len(decimal.partition("e")[2].lstrip("+-0")) > 5:
@@ -258,13 +264,15 @@ class _Parser:
 
     def call(self, token: _Token) -> Node:
         start, earlier_i, opening = self.place, self.last_i, self.take()
+        outer = self.drops_zero_i
+        self.drops_zero_i = self.always_drops or token.text in _OF_REALS or (outer and token.text not in _REAL_VALUED)
         args = [self.sum()]
-        involves_i = self.last_i >= start
+        involves_i = self.last_i >= start and not outer
         while self.next.text == ",":
             self.take()
             args.append(self.sum())
         self.close(opening)
-        name = token.text
+        name, self.drops_zero_i = token.text, outer
         if name in INDICATORS:
             x = [node for key, node in self.given.items() if re.fullmatch("x[0-9]+", key) and node.variables]
             return self.build(token, indicator, name, sorted(x, key=lambda node: node.value), args)
@@ -273,7 +281,7 @@ class _Parser:
             self.fail(token, f"{name} takes {wanted}, not {len(args)}")
         if name in ("sqrt", "pow"):
             return self.power(token, start, args[0], args[1] if name == "pow" else nodes.HALF, involves_i)
-        if name in ("real", "imag", "abs"):
+        if name in _REAL_VALUED:
             self.last_i = earlier_i
         elif involves_i and name in WITH_CUT and args[0].real:
             return self.build(token, principal, UNARY[name], args[0])

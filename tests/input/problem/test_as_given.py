@@ -119,6 +119,51 @@ def test_a_stored_complex_number_opens_beside_a_parameter_j():
     assert value_at(Problem.from_dict(stored), 0) == -1.5 + 2j
 
 
+@pytest.mark.parametrize("names", ["i", "j", "ij"])
+def test_1j_is_imaginary_beside_any_parameter(names):
+    problem = Problem("a1j+3*1j-2*1i", parameters=dict.fromkeys([*names, "a1j"], 7), **W)
+    assert value_at(problem, 0) == 7 + 1j and Problem.from_dict(problem.to_dict()) == problem
+
+
+@pytest.mark.parametrize(
+    "given, low, high",
+    [
+        ({"potential": "sqrt(x-a)", "support": (0, 1)}, -0.1, 1e-12),
+        ({"potential": "sqrt(r-a)", "radius": 1, "dimension": 3}, -0.1, 0.001),
+        ({"potential": "x*sqrt(-a)", "support": (0, 1)}, -0.1, 0.001),
+        ({"potential": "asin((1+a)*x)", "support": (0, 1)}, -0.1, 0.001),
+        ({"potential": "exp(-x)*sqrt(abs(x-7)-a)", "support": (0, "inf")}, -0.1, 0.01),
+        ({"potential": [["1", "sqrt(x-a)"], ["0", "1"]], "support": (0, 1)}, -0.1, 0.001),
+        ({"potential": "sqrt(x1+1-a)", "radius": 1, "dimension": 2}, -0.1, 0.05),
+        ({"breaks": (0, "1+sqrt(-a)"), "values": [1]}, -0.001, 0.0001),
+        ({"spikes": [(0, "sqrt(-a)")]}, -0.1, 0.001),
+    ],
+)
+def test_every_value_of_an_interval_must_leave_the_formula_defined(given, low, high):
+    assert Problem(**given, parameters={"a": (low, 0)}).operator.is_uncertain
+    with pytest.raises(InputError, match="is undefined at a = "):
+        Problem(**given, parameters={"a": (low, high)})
+
+
+def test_a_zero_imaginary_part_is_dropped_where_a_real_value_is_needed():
+    assert value_at(Problem("min(sqrt(x+4+0i), 3) + sign(log(9+x+0*i)) + cbrt((x+8+0j)^1)", **W), 0) == pytest.approx(5)
+    assert value_at(Problem("max(0, imag(sqrt(x-4+0i))) + sqrt(x-9+0i)", **W), 0) == pytest.approx(2 + 3j)
+
+
+def test_another_value_of_a_parameter_keeps_the_table_and_is_read_as_if_typed():
+    given = {"table": ([0, 1, 2], [1, 3, 2]), "spikes": [(1, "a*b")], "kinetic": "k"}
+    first = Problem(**given, parameters={"a": 1, "b": "2*a", "k": 1})
+    for name, is_shared in ("a", True), ("k", False):
+        second = first.replace(parameters={name: " 3 "})
+        typed = Problem(**given, parameters=first.parameters | {name: 3})
+        assert second == typed and second.profile.spikes == typed.profile.spikes != first.profile.spikes
+        assert (second.profile.pieces[0].interpolant is first.profile.pieces[0].interpolant) == is_shared
+
+
+def test_a_formula_need_not_be_defined_beyond_its_uncertain_end():
+    assert Problem("sqrt(x-a)", support=("a", 1), parameters={"a": (-0.001, 0.001)}).operator.is_uncertain
+
+
 @pytest.mark.parametrize("name", ["Inf", "infinity", "a·b"])
 def test_a_name_that_formulas_read_otherwise_is_refused(name):
     with pytest.raises(InputError, match="cannot name"):
