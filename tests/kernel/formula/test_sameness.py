@@ -8,7 +8,7 @@ from certres.kernel.formula import parse
 from certres.kernel.formula.intervals import Interval, Undefined, on_intervals, to_ball
 from certres.kernel.formula.sameness import is_even_in
 
-# Several lie on a branch cut, where an odd function is not odd.
+# Several put the argument of a function on its branch cut.
 LEAVES = ["x", "(-x)", "(3*x)", "(3i*x)", "(x+0i)", "(3*i*i*x)", "2", "i"]
 FUNCTIONS = ["asin", "atan", "asinh", "atanh", "sqrt", "log", "cos", "tanh", "erf", "abs", "sign", "conj", "imag"]
 
