@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
@@ -12,6 +13,12 @@ from certres.kernel.errors import OutOfReach
 Poly: TypeAlias = arb_poly | acb_poly
 _BOUND_BITS = 30
 _MOST_NEWTON_STEPS = 24
+
+
+@lru_cache(1024)
+def epsilon(bits: int) -> arb:
+    """2^-bits, exactly."""
+    return arb((1, -bits))
 
 
 def moduli(poly: Poly) -> list[arb]:
@@ -51,7 +58,7 @@ class TaylorModel:
 
     def __init__(self, poly: Poly, error: arb | int = 0, norm: arb | None = None) -> None:
         self.poly = poly
-        self.error = arb(error)
+        self.error = error if isinstance(error, arb) else arb(error)
         self._norm = norm
 
     @classmethod
@@ -114,11 +121,15 @@ class TaylorModel:
     def widened(self, extra: arb) -> TaylorModel:
         return TaylorModel(self.poly, self.error + extra, self._norm)
 
+    def without_error(self) -> TaylorModel:
+        """A model of p itself."""
+        return TaylorModel(self.poly, 0, self._norm)
+
     def trimmed(self, bits: int) -> TaylorModel:
         """Move into the error the top terms that add up to 2^-bits of the norm, or to a fraction of the error."""
         sizes = moduli(self.poly)
         norm = sum(sizes, arb(0))
-        return self._cut(sizes, norm, norm * arb((1, -bits)) + self.error / 8)
+        return self._cut(sizes, norm, norm * epsilon(bits) + self.error * epsilon(3))
 
     def trimmed_below(self, tolerance: arb) -> TaylorModel:
         """Move into the error the top terms that add up to less than the tolerance."""

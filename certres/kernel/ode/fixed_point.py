@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 from operator import mul
 
-from flint import arb, fmpz
+from flint import arb, arb_poly, fmpz, fmpz_mat, fmpz_poly
 
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 
 _MOST_TERMS = 20_000
-_HEAVY = 10**8  # bit operations in one term of a row, from which each product heeds the deadline
+_HEAVY = 10**11  # bit operations for two terms, from which each product heeds the deadline
 
 
 class _Slots:
@@ -33,17 +33,23 @@ class _Slots:
         """Divide each number by 2^point, rounding down. Slots past the last are dropped."""
         return (((packed + self._bias) >> self.point) & self._mask) - self._shifted_bias
 
-    def unpacked(self, packed: fmpz, first: int = 0) -> list[int]:
+    def unpacked(self, packed: fmpz) -> list[int]:
         size, half = self.width // 8, 1 << (self.width - 1)
-        data = int((packed + self._bias) >> first * self.width).to_bytes(size * (self.count - first), "little")
+        data = int(packed + self._bias).to_bytes(size * self.count, "little")
         return [int.from_bytes(data[at : at + size], "little") - half for at in range(0, len(data), size)]
+
+    def norm_of_last(self, series: list[fmpz], count: int) -> int:
+        """The sum of the moduli of the numbers in the last `count` slots of each integer."""
+        first, mask, half = (self.count - count) * self.width, (1 << self.width) - 1, 1 << (self.width - 1)
+        tops = [int((packed + self._bias) >> first) for packed in series]
+        return sum([abs((top >> at & mask) - half) for at in range(0, count * self.width, self.width) for top in tops])
 
 
 @dataclass(frozen=True)
 class EndValues:
-    """Values and slopes at t = -1 and 1. Entry [end][derivative][component][start] lists the coefficients in mu."""
+    """Values and slopes at t = -1 and 1. Entry [end][derivative][component][start] is a polynomial in mu."""
 
-    ends: list[list[list[list[list[arb]]]]]
+    ends: list[list[list[list[arb_poly]]]]
     size: arb  # bounds the sum of the moduli of all coefficients
     residual: arb  # bounds how far the truncated series is from solving the equation
 
@@ -54,45 +60,64 @@ def solve(coupling: list[list[list[int]]], rho: int, point: int, excited: int, t
     The starts are u = e_j, u' = 0 for each of the first `excited` components, and then u = 0, u' = e_j.
     """
     unit, components, starts = 1 << point, len(coupling), 2 * excited
-    sizes = _column_norms(coupling)
+    sizes, powers = _column_norms(coupling), _powers_needed(rho / unit, math.log2(tolerance) - point)
     sizes[0] += rho
-    tails = list(accumulate(reversed(sizes)))[::-1]
-    headroom = (starts * (tails[0] // unit + 1)).bit_length() + 2 * math.isqrt(tails[0] // unit + 1) + 8
-    powers = _powers_needed(rho / unit, math.log2(tolerance) - point)
-    slots = _Slots(starts * powers, 8 * ((2 * point + headroom) // 8 + 1), point)
-    noise = components * slots.count  # units that rounding every slot once can add to a norm
+    norms, residual, largest = _majorant(sizes, excited * unit, components * starts * powers, point, tolerance)
+    slots = _Slots(starts * powers, 8 * (largest.bit_length() // 8 + 1), point)
+    first = [fmpz(unit << (j + n) * slots.width if j < excited else 0) for n in (0, excited) for j in range(components)]
+    terms = _terms(coupling, fmpz(rho), first, len(norms), slots, starts)
+    # The term of t^k has no power of mu above k/2.
+    residual += rho * slots.norm_of_last(terms[(2 * powers - 2) * components : -2 * components], starts)
+    ends = _ends([terms[j::components] for j in range(components)], slots, starts)
+    return EndValues(ends, arb(sum(norms)) / unit, arb(residual) / unit / unit)
 
-    factors = [[list(map(fmpz, entry)) for entry in row] for row in coupling]
-    series = [
-        [fmpz(unit << (j + offset) * slots.width if j < excited else 0) for offset in (0, excited)]
-        for j in range(components)
-    ]
-    norms, residual, step, packed_rho = [excited * unit] * 2, 0, starts * slots.width, fmpz(rho)
-    is_heavy = components * slots.count * slots.width * point > _HEAVY
+
+def _majorant(sizes: list[int], start: int, noise: int, point: int, tolerance: int) -> tuple[list[int], int, int]:
+    """An even number of bounds n_k; Theorem P3's f without the powers that are cut off; and the largest number met.
+
+    Rounding every slot once adds at most `noise` units to a norm.
+    """
+    tails, unit = list(accumulate(reversed(sizes)))[::-1], 1 << point
+    newest_first, residual, largest = [start, start], 0, 0
     for k in range(_MOST_TERMS):
-        divisor = (k + 1) * (k + 2)
-        bound = sum(map(mul, sizes, norms[k::-1])) + noise * unit
-        if bound.bit_length() >= slots.width:
-            raise OutOfReach("a series outgrew its slots")
-        earlier, reciprocal = [terms[k::-1] for terms in series], fmpz(unit // divisor)
-        for terms, row in zip(series, factors, strict=True):
-            total = -((packed_rho * terms[k]) << step)
-            for entry, others in zip(row, earlier, strict=True):
-                products = map(mul, entry, others)
-                total = sum(map(_checked, products) if is_heavy else products, total)
-            if k >= 2 * powers - 2:
-                residual += rho * sum(map(abs, slots.unpacked(terms[k], slots.count - starts)))
-            terms.append(slots.rescaled(slots.rescaled(total) * reciprocal))
-        norms.append(bound // (divisor * unit) + 1 + noise)
-        residual += (divisor + 1) * noise * unit + divisor * bound // unit + 1
-        if (norms[-1] + norms[-2]) * tails[0] < tolerance * unit:
-            unmatched = norms[-1] * tails[0] + sum(map(mul, norms[-2::-1], tails))
-            if unmatched < tolerance * unit and (len(norms) * sum(norms)).bit_length() < slots.width:
-                size = arb(sum(norms)) / unit
-                return EndValues(_ends(series, slots, starts), size, arb(residual + unmatched) / unit / unit)
-        if k % 16 == 15:
+        K, X = (k + 1) * (k + 2), sum(map(mul, sizes, newest_first[1 : len(sizes) + 1])) + (noise << point)
+        newest_first.insert(0, (X >> point) // K + 1 + noise)
+        residual, largest = residual + ((K + 1) * noise << point) + (K * X >> point) + 1, max(largest, X)
+        if k % 2 and (newest_first[0] + newest_first[1]) * tails[0] < tolerance * unit:
+            unmatched = newest_first[0] * tails[0] + sum(map(mul, newest_first[1:], tails))
+            if unmatched < tolerance * unit:
+                return newest_first[::-1], residual + unmatched, max(largest, len(newest_first) * sum(newest_first))
+        if k % 64 == 63:
             checkpoint()
     raise OutOfReach("a step would need too many terms")
+
+
+def _terms(
+    coupling: list[list[list[int]]], rho: fmpz, first: list[fmpz], count: int, slots: _Slots, starts: int
+) -> list[fmpz]:
+    """The components of u_0, then those of u_1, and so on. Neither of two neighbours needs the other."""
+    components, unit, step = len(coupling), 1 << slots.point, starts * slots.width
+    length = max(len(entry) for row in coupling for entry in row)
+    rows = [
+        [entry[j] if 0 <= j < len(entry) else 0 for j in range(length - lag, -1 - lag, -1) for entry in row]
+        for lag in (1, 0)
+        for row in coupling
+    ]
+    window, padding = len(rows[0]), max(length - 1, 0) * components
+    is_heavy = len(rows) * window * slots.count * slots.width * slots.point > _HEAVY
+    matrix, terms = fmpz_mat(rows), [fmpz(0)] * padding + first
+    for k in range(0, count - 2, 2):
+        recent = terms[-window:]
+        if is_heavy:
+            sums = [sum(map(_checked, map(mul, recent, row)), fmpz(0)) for row in rows]
+        else:
+            sums = (matrix * fmpz_mat(window, 1, recent)).entries()
+        reciprocals = [fmpz(unit // ((n + 1) * (n + 2))) for n in (k, k + 1)]
+        for at, (total, own) in enumerate(zip(sums, terms[-2 * components :], strict=True)):
+            terms.append(slots.rescaled(slots.rescaled(total - ((rho * own) << step)) * reciprocals[at // components]))
+        if k % 16 == 14:
+            checkpoint()
+    return terms[padding:]
 
 
 def _checked(product: fmpz) -> fmpz:
@@ -117,12 +142,14 @@ def _powers_needed(rho: float, log2_tolerance: float) -> int:
     return count
 
 
-def _ends(series: list[list[fmpz]], slots: _Slots, starts: int) -> list[list[list[list[list[arb]]]]]:
-    def read(packed: fmpz) -> list[list[arb]]:
-        numbers = [arb((number, -slots.point)) for number in slots.unpacked(packed)]
-        return [numbers[start::starts] for start in range(starts)]
+def _ends(series: list[list[fmpz]], slots: _Slots, starts: int) -> list[list[list[list[arb_poly]]]]:
+    epsilon = arb_poly([arb((1, -slots.point))])
 
-    ends: list[list[list[list[list[arb]]]]] = [[[], []], [[], []]]
+    def read(packed: fmpz) -> list[arb_poly]:
+        numbers = slots.unpacked(packed)
+        return [arb_poly(fmpz_poly(numbers[start::starts])) * epsilon for start in range(starts)]
+
+    ends: list[list[list[list[arb_poly]]]] = [[[], []], [[], []]]
     for terms in series:
         checkpoint()
         weighted = list(map(mul, terms, range(len(terms))))

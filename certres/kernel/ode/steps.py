@@ -1,5 +1,6 @@
 """Transfer matrices of single steps of u'' = (q - λ) u, as models in mu (proofs/propagator.md)."""
 
+import cmath
 import math
 
 from flint import acb, acb_poly, arb, arb_poly
@@ -24,9 +25,10 @@ from certres.kernel.ode.fixed_point import EndValues, solve
 
 _MOST_TERMS = 20_000
 _BITS_LOST_A_TERM = 2
-_FIXED_GUARD_BITS = 36
+_FIXED_GUARD_BITS = 10  # and two more for each doubling of the number of terms
 _MOST_GROWTH_BITS = 100  # beyond the accuracy's own; a stiffer step needs integers that exhaust the memory
 
+_I = acb_poly([acb(0, 1)])
 _Parts = tuple[list[int], list[int]]  # the real and the imaginary part of a polynomial, in fixed point
 
 
@@ -134,18 +136,22 @@ class _Scaled:
         if not (log2_size(self._growth) < _MOST_GROWTH_BITS + energies.bits and modulus > 0):
             raise OutOfReach("the potential could not be bounded on a step")
         log2_growth = math.ceil(log2_size(self._growth))
-        self._goal = energies.bits + log2_growth + max(0, -math.floor(log2_size(block.half_width)))
-        self._point = self._goal + log2_growth + _FIXED_GUARD_BITS
+        # The matrix is wanted to a share of its own size.
+        self._goal = energies.bits + max(0, log2_growth - _log2_swelling(block, energies))
+        self._goal += max(0, -math.floor(log2_size(block.half_width)))
+        self._point = self._goal + log2_growth + _FIXED_GUARD_BITS + 2 * self._goal.bit_length()
+        negligible = arb((1, -self._goal - log2_growth))
         (self._rho,), self._drift = _fixed([modulus * energies.radius], self._point)
         self.entries: list[list[_Parts]] = [[] for _ in block.q]
         centre, factor = polynomial([energies.centre]), polynomial([square])
         for i, row in enumerate(block.q):
             checkpoint()
             for j, entry in enumerate(row):
-                terms = ((entry.poly - centre if i == j else entry.poly) * factor).coeffs()
+                a = TaylorModel((entry.poly - centre if i == j else entry.poly) * factor).trimmed_below(negligible)
+                terms = a.poly.coeffs()
                 real, real_drift = _fixed([term.real for term in terms], self._point)
                 imaginary, imaginary_drift = _fixed([t.imag for t in terms if isinstance(t, acb)], self._point)
-                self._drift += real_drift + imaginary_drift + modulus * entry.error
+                self._drift += real_drift + imaginary_drift + a.error + modulus * entry.error
                 self.entries[i].append((real, imaginary))
 
     def solve(self, entries: list[list[_Parts]]) -> EndValues:
@@ -160,17 +166,22 @@ class _Scaled:
         """The matrix that takes (u, u_t) from t = 0 to -1 (end 0) or 1. Its error is f cosh sqrt B (Theorem P2)."""
         error, size = ((values.residual + self._drift * values.size) * self._growth).upper(), self._size
 
-        def entry(parts: list[list[list[arb]]], component: int, start: int) -> TaylorModel:
+        def entry(parts: list[list[arb_poly]], component: int, start: int) -> TaylorModel:
             if not start:
                 checkpoint()
             real = parts[component][start]
-            poly = (
-                arb_poly(real) if len(parts) == size else acb_poly(list(map(acb, real, parts[size + component][start])))
-            )
+            poly = real if len(parts) == size else acb_poly(real) + acb_poly(parts[size + component][start]) * _I
             model = TaylorModel(poly, error).trimmed(self._bits)
             return model if self._turn is None else model.composed(self._turn)
 
         return [[entry(parts, i, j) for j in range(2 * size)] for parts in values.ends[end] for i in range(size)]
+
+
+def _log2_swelling(block: Block, energies: Energies) -> int:
+    """A guess at the least growth of a channel, from the block's centre to its ends, at the energy where it is most."""
+    square, spread = block.half_width * block.half_width, abs(block.half_width) ** 2 * energies.radius
+    values = (square * (row[i].poly[0] - energies.centre) for i, row in enumerate(block.q))
+    return math.floor(min(cmath.sqrt(complex(a + spread)).real for a in values) / math.log(2))
 
 
 def _fixed(values: list[arb], point: int) -> tuple[list[int], arb]:

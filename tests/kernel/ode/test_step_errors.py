@@ -69,11 +69,22 @@ def test_the_residual_covers_rounding():
     assert 0.01 < slope_share(fixed_point.solve([[[1001]]], 0, 24, 1, 1), rate * mp.sinh(rate)) <= 1
 
 
-def test_slots_that_are_too_narrow_are_noticed(monkeypatch):
-    slots = fixed_point._Slots
-    monkeypatch.setattr(fixed_point, "_Slots", lambda count, width, point: slots(count, 2 * point + 8, point))
-    with pytest.raises(OutOfReach, match="outgrew"):
-        fixed_point.solve([[[49 << 64]]], 0, 64, 1, 2**20)
+@pytest.mark.parametrize("a", [49, -49, 2500])
+def test_the_slots_hold_the_largest_number_of_a_series(a):
+    """An overflow would spill into the next slot, which holds the other basic solution."""
+    found, rate = fixed_point.solve([[[a << 200]]], 0, 200, 1, 2**40), mp.sqrt(a)
+    for start, truth in enumerate((mp.cosh(rate), mp.sinh(rate) / rate)):
+        assert abs(to_mp(found.ends[1][0][0][start](arb(0))) - truth) < 1e-20 * abs(truth)
+
+
+def test_a_heavy_series_is_the_same_one(monkeypatch):
+    def values():
+        found = fixed_point.solve([[[3 << 64, 5 << 60], [1 << 62]], [[], [0, 0, -7 << 61]]], 1 << 63, 64, 2, 2**20)
+        return str(found.ends), str(found.residual)
+
+    light = values()
+    monkeypatch.setattr(fixed_point, "_HEAVY", 0)
+    assert values() == light
 
 
 def test_a_step_that_is_far_too_long_is_refused_at_once():
