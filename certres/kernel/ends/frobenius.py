@@ -19,6 +19,7 @@ from certres.kernel.ode.energies import Energies
 from certres.kernel.plan import Plan
 
 _MOST_TERMS = 20_000
+_ONE = arb(1)
 
 
 def regular_solution(segment: Segment, power: int, nu: arb, energies: Energies, plan: Plan) -> tuple[Fraction, Pair]:
@@ -30,9 +31,11 @@ def regular_solution(segment: Segment, power: int, nu: arb, energies: Energies, 
     return share, Frobenius(segment, share, power, nu, energies).solve()
 
 
-def constant_core(radius: arb, value: arb | acb, nu: arb, energies: Energies) -> Pair:
-    """Where q is constant, f = 0F1(nu + 1; y) with y = r^2 (q - z^2) / 4 (Theorem R4)."""
-    y = (TaylorModel.constant(value) - energies.model()) * (radius * radius / 4)
+def constant_core(
+    radius: arb, q: arb | acb, nu: arb, energies: Energies, p: arb | acb = _ONE, w: arb | acb = _ONE
+) -> Pair:
+    """Where q, p and w are constant, f = 0F1(nu + 1; y) with y = r^2 (q - λ w) / (4 p) (Theorem R4)."""
+    y = (TaylorModel.constant(q) - energies.model() * w) * (radius * radius / (4 * p))
     # The expansion is about an exact point, because Arb's 0F1 magnifies the radius of its argument.
     centre = y.poly[0].mid()
     spread = (y - TaylorModel.constant(centre)).bound()

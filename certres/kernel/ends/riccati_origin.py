@@ -9,12 +9,14 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from certres.kernel.arithmetic.exact import real_ball
+from certres.kernel.arithmetic.exact import as_real, real_ball
 from certres.kernel.arithmetic.matrices import Matrix, composed, identity, largest_sum, mapped
 from certres.kernel.arithmetic.taylor import ONE, TaylorModel, moduli
+from certres.kernel.coefficients.pieces import Piece
 from certres.kernel.coefficients.places import ball, compare
 from certres.kernel.deadline import checkpoint
 from certres.kernel.ends.end import Boundary
+from certres.kernel.ends.frobenius import constant_core
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula, constant
 from certres.kernel.ode.blocks import Block
@@ -35,6 +37,8 @@ def riccati_origin(equation: Equation, energies: Energies, plan: Plan, other: Fo
         raise OutOfReach("the two ends overlap")
     power = int(any(entry.singular_at_origin for row in equation.q for entry in row))
     block, *rest = equation.blocks(0, zero, place, bits, plan, power)
+    if _is_constant(equation, first, power):
+        return Boundary(other, _constant_medium(block, equation, energies), equation.path(place, other, bits, plan))
     if not 0 < (share := plan.slope_share(block, power, equation.orders, energies)) <= 1:
         raise OutOfReach("the series at r = 0 must end within the first segment")
     inner = block.portion(0, share, bits + _GUARD_BITS)
@@ -45,7 +49,25 @@ def riccati_origin(equation: Equation, energies: Energies, plan: Plan, other: Fo
     if not equation.operator.is_uncertain:
         return Boundary(other, data, onward)
     # Taken cell by cell, the data's error is not magnified by the solutions' size on the whole patch.
-    return Boundary(other, lambda view, mu: composed(data, mu, energies.bits), onward)
+    return Boundary(other, lambda view, mu, effort: composed(data, mu, energies.bits), onward)
+
+
+def _is_constant(equation: Equation, first: Piece, power: int) -> bool:
+    """Whether there is one channel, and q, p and w are exactly known constants on the first piece."""
+    operator = equation.operator
+    pieces = [first, *(operator.medium.pieces(0) if operator.medium else ())]
+    is_flat = all(piece.formula is not None and not piece.formula.variables for piece in pieces)
+    return is_flat and equation.channels == 1 and not power and not operator.is_uncertain
+
+
+def _constant_medium(block: Block, equation: Equation, energies: Energies) -> Matrix:
+    """Psi = r^l f, so (u, v) is a multiple of (f, (p (l f + r f') + m f) / r) at the block's end (Theorem R4)."""
+    assert block.is_constant
+    d, r, nu = equation.operator.dimension, 2 * as_real(block.half_width), equation.orders[0]
+    p, w = ((model or ONE).poly[0] for model in (block.p, block.w))
+    f, scaled_slope = constant_core(r, block.q[0][0].poly[0], real_ball(nu), energies, p, w)
+    l, m = real_ball(nu - Fraction(d - 2, 2)), real_ball(Fraction(d - 1, 2))  # noqa: E741
+    return [[f], [(scaled_slope * p + f * (p * l + m)) * (1 / r)]]
 
 
 def _over_r(block: Block) -> Block:
