@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cmp_to_key
 from itertools import pairwise
 
+from flint import arb
+
 from certres.input.closures import bounded_parts
 from certres.input.files.text import reading
 from certres.input.survey import PieceExaminer
@@ -210,9 +212,16 @@ def _real_if_off_cuts(piece: FormulaPiece, survey: PieceExaminer) -> FormulaPiec
     return replace(piece, formula=Formula(UNARY["real"](root))) if survey.proves_real(bounded) else piece
 
 
+def _soars(piece: FormulaPiece) -> bool:
+    """Two values show a term in 1/r much sooner than the search for a bound gives up."""
+    with precision(64):
+        near, nearer = (piece.formula.enclose(**{piece.variable: arb((1, -bits))}) for bits in (600, 700))
+        return bool(nearer.abs_lower() > near.abs_upper() * arb((1, 50)) + 1)
+
+
 def _is_singular(piece: Piece, survey: PieceExaminer) -> bool:
     """Whether the piece at r = 0 may be unbounded, without a core. Then r q(r) must be bounded."""
-    if not isinstance(piece, FormulaPiece) or survey.is_bounded(piece):
+    if not isinstance(piece, FormulaPiece) or (not _soars(piece) and survey.is_bounded(piece)):
         return False
     try:
         survey.require_bounded(piece.times(_R))
