@@ -24,7 +24,7 @@ from certres.kernel.ode.blocks import Path
 from certres.kernel.ode.energies import Energies, segment_bits
 from certres.kernel.ode.equation import LINE_ORDER
 from certres.kernel.operator import LEFT, RIGHT
-from certres.kernel.plan import REAL_AXIS, Plan
+from certres.kernel.plan import FULL_EFFORT, REAL_AXIS, Plan
 from certres.kernel.solutions import admitted_transfer, at, outside, with_outward_slopes
 from certres.kernel.surface import View, Wavenumber
 
@@ -123,7 +123,7 @@ class Scatterer:
         solutions = {side: at(models, mu) for side, models in self._solutions.items()}
         if self._frame is not None:
             view = View(self._energies.domain, 0, acb_poly([ball(energy)]), _no_wavenumber)
-            if (frame := self._frame(view, acb_poly([mu]))) is None:
+            if (frame := self._frame(view, acb_poly([mu]), FULL_EFFORT)) is None:
                 raise OutOfReach("the solutions at the closed end could not be bounded")
             solutions = {side: one * at(frame) for side, one in solutions.items()}
         solutions = self._fixed | {side: with_outward_slopes(one, side) for side, one in solutions.items()}

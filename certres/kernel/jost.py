@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flint import acb, acb_poly, arb
 
@@ -23,11 +23,11 @@ from certres.kernel.ode.perturbation import Stretch, solutions_on, stretches, wi
 from certres.kernel.ode.propagator import product, transfer
 from certres.kernel.operator import RIGHT
 from certres.kernel.parity import centre_of
-from certres.kernel.plan import Plan
+from certres.kernel.plan import FULL_EFFORT, Effort, Plan
 from certres.kernel.proved import Proved, sealed
 from certres.kernel.surface import Surface, View
 
-_VIEW_GUARD_BITS = 10
+_VIEW_GUARD_BITS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,8 @@ class Patch:
         size = jost.equation.channels
         with precision(working_bits(bits)):
             energies = Energies(domain, bits)
-            self._right = right = jost.right.on(energies, plan, None)
-            self._left = left = _folded(jost, plan) if plan.is_folded else jost.left.on(energies, plan, right.place)
+            right = jost.right.on(energies, plan, None)
+            left = _folded(jost, plan) if plan.is_folded else jost.left.on(energies, plan, right.place)
             path = _without_free_ends(_path(jost.equation, left, right, bits, plan), left, right)
             if jost.equation.operator.is_uncertain or plan.is_rough:
                 if not jost.equation.operator.is_symmetric:
@@ -89,27 +89,33 @@ class Patch:
                 T = transfer(path, size, energies, plan)
             self._is_plane = left.is_plane_wave and right.is_plane_wave and jost.surface.has_one_wavenumber
             self._middle = _even_and_odd(T, energies) if self._is_plane else _with_fixed_ends(left, T, right, bits)
-        self._view_bits = max(bits, left.bits, right.bits) + _VIEW_GUARD_BITS
-        self._precision = working_bits(self._view_bits - _VIEW_GUARD_BITS)
-        with precision(self._precision):
+        self._ends, self._most_bits = (left, right), max(bits, left.bits, right.bits)
+        with precision(working_bits(self._most_bits)):
             self._energies = Energies(domain, bits)
 
-    def cell(self, disc: Disc, sheet: int) -> Cell | None:
+    def cell(self, disc: Disc, sheet: int, effort: Effort = FULL_EFFORT) -> Cell | None:
         """None for a disc beyond the patch's reach."""
-        with precision(self._precision):
-            model = self._model(self.jost.surface.view(disc, sheet, self._view_bits), disc) if disc.radius > 0 else None
-        return (
-            None if model is None else sealed(Cell, jost=self.jost, disc=disc, sheet=sheet, model=model, bits=self.bits)
+        if not disc.radius > 0:
+            return None
+        effort = replace(effort, bits=min(effort.bits, self.bits))
+        legs = (
+            end.bits if own is None else max(own, default=0) for end, own in zip(self._ends, effort.legs, strict=True)
         )
+        bits = min(max(effort.bits, *legs), self._most_bits)
+        with precision(working_bits(bits)):
+            model = self._model(self.jost.surface.view(disc, sheet, bits + _VIEW_GUARD_BITS), disc, effort)
+        if model is None:
+            return None
+        return sealed(Cell, jost=self.jost, disc=disc, sheet=sheet, model=model, bits=effort.bits)
 
     def avoids_zero(self, box: Box, sheet: int) -> bool:
         """Whether |F| is proved positive on the lifted box, which may be very near a branch point."""
-        with precision(self._precision):
-            model = self._model(self.jost.surface.box_view(box, sheet), box)
+        with precision(working_bits(self._most_bits)):
+            model = self._model(self.jost.surface.box_view(box, sheet), box, Effort(self.bits))
             return model is not None and bool(model.least_modulus() > 0)
 
-    def _model(self, view: View | None, shape: Disc | Box) -> TaylorModel | None:
-        if view is None or (F := self._wronskian(view)) is None:
+    def _model(self, view: View | None, shape: Disc | Box, effort: Effort) -> TaylorModel | None:
+        if view is None or (F := self._wronskian(view, effort)) is None:
             return None
         W, error = F
         if self.jost.divided_by_z and view.disc.holds(0, 0):
@@ -118,43 +124,43 @@ class Patch:
             W = mapped(lambda entry: entry.without_zero(-view.disc.centre() / real_ball(view.disc.radius)), W)
         if (size := len(W)) < len(W[0]):
             even, odd = (matrices.determinant([row[start : start + size] for row in W]) for start in (0, size))
-            model = (even * odd).trimmed(self.bits)
+            model = (even * odd).trimmed(effort.bits)
         else:
             model = matrices.determinant(W).widened(error)
-        if not all(model.at(w) != 0 for end in (self._left, self._right) for w in end.singular(view)):
+        if not all(model.at(w) != 0 for end in self._ends for w in end.singular(view)):
             return None  # A zero where an end's data may vanish need not be a pole (Theorem X9).
         if self.jost.doubtful_at_zero and shape.holds(0, 0):
             is_nonzero = abs(model.at(-view.disc.centre() / real_ball(view.disc.radius))) > 0
             return model if is_nonzero else None
         return model
 
-    def _wronskian(self, view: View) -> tuple[Matrix, arb] | None:
+    def _wronskian(self, view: View, effort: Effort) -> tuple[Matrix, arb] | None:
         """The matrix of F, and the slack of its determinant."""
         if (mu := self._energies.on(view.energy)) is None:
             return None
-        channels = self.jost.equation.channels
-        if not all(end.holds_on(view, side, channels) for side, end in enumerate((self._left, self._right))):
+        channels, bits = self.jost.equation.channels, effort.bits
+        if not all(end.holds_on(view, side, channels) for side, end in enumerate(self._ends)):
             return None
         if not self._stretches and self._is_plane:
-            return self._between_plane_waves(view, mu), arb(0)
-        start, end = (_data(side, view, mu, self.bits, bool(self._stretches)) for side in (self._left, self._right))
+            return self._between_plane_waves(view, mu, bits), arb(0)
+        start, end = (_data(side, view, mu, effort, bool(self._stretches)) for side in self._ends)
         if start is None or end is None:
             return None
-        F = self._between_plane_waves(view, mu) if self._is_plane else self._between(start, end, mu)
+        F = self._between_plane_waves(view, mu, bits) if self._is_plane else self._between(start, end, mu, bits)
         if not self._stretches:
             return F, arb(0)
-        return with_slack(F, self._stretches, *solutions_on(self._stretches, mu, start, end, self.bits), self.bits)
+        return with_slack(F, self._stretches, *solutions_on(self._stretches, mu, start, end, bits), bits)
 
-    def _between_plane_waves(self, view: View, mu: acb_poly) -> Matrix:
-        ik, parts = view.wavenumber(RIGHT, 0).model(self.bits) * acb(0, 1), composed(self._middle, mu, self.bits)
+    def _between_plane_waves(self, view: View, mu: acb_poly, bits: int) -> Matrix:
+        ik, parts = view.wavenumber(RIGHT, 0).model(bits) * acb(0, 1), composed(self._middle, mu, bits)
         rows = zip(parts[: len(parts) // 2], parts[len(parts) // 2 :], strict=True)
-        return trimmed([[even - ik * odd for even, odd in zip(*pair, strict=True)] for pair in rows], self.bits)
+        return trimmed([[even - ik * odd for even, odd in zip(*pair, strict=True)] for pair in rows], bits)
 
-    def _between(self, start: Matrix, end: Matrix, mu: acb_poly) -> Matrix:
-        F = composed(self._middle, mu, self.bits)
-        if callable(self._left.data):
-            F = multiply(F, start, self.bits)
-        return multiply(_conditions(end), F, self.bits) if callable(self._right.data) else F
+    def _between(self, start: Matrix, end: Matrix, mu: acb_poly, bits: int) -> Matrix:
+        F, (left, right) = composed(self._middle, mu, bits), self._ends
+        if callable(left.data):
+            F = multiply(F, start, bits)
+        return multiply(_conditions(end), F, bits) if callable(right.data) else F
 
 
 def _folded(jost: Jost, plan: Plan) -> Boundary:
@@ -201,11 +207,11 @@ def _with_fixed_ends(left: Boundary, T: Matrix, right: Boundary, bits: int) -> M
     return T if callable(right.data) else multiply(_conditions(right.data), T, bits)
 
 
-def _data(end: Boundary, view: View, mu: acb_poly, bits: int, needed: bool) -> Matrix | None:
+def _data(end: Boundary, view: View, mu: acb_poly, effort: Effort, needed: bool) -> Matrix | None:
     """The end's solutions on the view. Those that the patch has multiplied in are given only if needed."""
     if callable(end.data):
-        return end.data(view, mu)
-    return composed(end.data, mu, bits) if needed else []
+        return end.data(view, mu, effort)
+    return composed(end.data, mu, effort.bits) if needed else []
 
 
 def _conditions(data: Matrix) -> Matrix:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from flint import arb
 
+from certres.kernel.arithmetic.exact import MOST_BITS
 from certres.kernel.coefficients.mesh import Mesh
 from certres.kernel.coefficients.segments import Segment
 from certres.kernel.errors import OutOfReach
@@ -58,6 +59,18 @@ class Zone:
     places: tuple[Fraction, ...]
     guard: int
     is_uneven: bool = False
+
+
+@dataclass(frozen=True)
+class Effort:
+    """One cell uses at most `bits` of its patch's precision. On a side with `legs`, it cuts the ray after as many legs
+    as that has entries, and uses at most those bits on each."""
+
+    bits: int = MOST_BITS
+    legs: tuple[tuple[int, ...] | None, tuple[int, ...] | None] = (None, None)
+
+
+FULL_EFFORT = Effort()
 
 
 class Plan(ABC):

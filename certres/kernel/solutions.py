@@ -31,7 +31,7 @@ from certres.kernel.ode.energies import Energies, segment_bits
 from certres.kernel.ode.equation import LINE_ORDER, Equation
 from certres.kernel.ode.propagator import transfer
 from certres.kernel.operator import LEFT, RIGHT
-from certres.kernel.plan import Plan, checked_count
+from certres.kernel.plan import FULL_EFFORT, Plan, checked_count
 from certres.kernel.surface import View, Wavenumber
 from certres.kernel.surface.wavenumbers import is_logarithmic
 
@@ -172,7 +172,7 @@ class State:
             raise OutOfReach("the pole's disc reaches beyond its patch")
         if not boundary.holds_on(self._view, side, self._equation.channels):
             raise OutOfReach("the pole lies above the barrier at an end, or its wave does not decay there")
-        if (data := boundary.data(self._view, mu) if callable(boundary.data) else boundary.data) is None:
+        if (data := boundary.data(self._view, mu, FULL_EFFORT) if callable(boundary.data) else boundary.data) is None:
             raise OutOfReach("the solutions at an end are not proved")
         T = transfer(boundary.path, self._equation.channels, self._energies, self._plan)
         T = T if side == LEFT else inverse_transfer(T)

@@ -47,8 +47,12 @@ def energy_disc(surface: Surface, discs: list[Disc], prefer_real: bool) -> Disc:
     return Disc(re + int(shift.real) * unit, im + int(shift.imag) * unit, radius)
 
 
+def rim_of(domain: Disc) -> list[complex]:
+    centre, radius = domain.point, float(domain.radius)
+    return [centre + cmath.rect(radius, k * math.pi / 8) for k in range(16)]
+
+
 def lost_bits(domain: Disc, threshold: float, lowest: float, length: float) -> float:
     """Free solutions grow like exp(length |Im k|); where Im k = `lowest` < 0, F may be the inverse of that."""
-    rim = (domain.point + cmath.rect(float(domain.radius), k * math.pi / 8) for k in range(16))
-    largest = length * max(abs(cmath.sqrt(energy - threshold).imag) for energy in rim)
+    largest = length * max(abs(cmath.sqrt(energy - threshold).imag) for energy in rim_of(domain))
     return max(0.0, min(largest - length * lowest, _MOST_GROWTH) / math.log(2))

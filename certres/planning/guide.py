@@ -20,13 +20,13 @@ from certres.kernel.formula import Formula, constant
 from certres.kernel.geometry.shapes import Box, Disc
 from certres.kernel.jost import Jost, Patch
 from certres.kernel.operator import LEFT, RIGHT
-from certres.kernel.plan import REAL_AXIS, Direction, Record, Route, Zone
+from certres.kernel.plan import REAL_AXIS, Direction, Effort, Record, Route, Zone
 from certres.kernel.surface import Lifted, Surface, View, Wavenumber, WavenumberSurface
 from certres.planning import domains
 from certres.planning.middle import flanks_of, probed
 from certres.planning.planner import Planner
 from certres.planning.rays import fan_of
-from certres.planning.routes import Need, need_of, route_for
+from certres.planning.routes import Need, legs_for, need_of, route_for, work_of
 from certres.work.log import log
 
 _VIEW_BITS = 64
@@ -85,8 +85,13 @@ class Sight:
 
     @property
     def kind(self) -> tuple[object, ...]:
-        """Cells of one kind can share a patch."""
+        """Cells of one kind do well to share a patch."""
         return self.screened, *(need.kind for need in self.needs.values())
+
+    @property
+    def way(self) -> tuple[object, ...]:
+        """Cells that go one way can share a patch."""
+        return self.screened, *(need.way for need in self.needs.values())
 
 
 class Guide:
@@ -166,10 +171,7 @@ class Guide:
     def outlooks(self, cells: Sequence[Lifted], accuracy: int) -> Iterator[tuple[Outlook | None, list[int]]]:
         """Patches for the cells, each with the places of its own in the list. None stands for those out of reach."""
         sights = [self.sight(cell, accuracy) for cell in cells]
-        kinds: dict[object, list[int]] = defaultdict(list)
-        for place, sight in enumerate(sights):
-            kinds[sight and sight.kind].append(place)
-        for places in kinds.values():
+        for places in _sharing(sights):
             seen = [sight for place in places if (sight := sights[place])]
             discs = [cells[place].disc for place in places]
             yield self._outlook(self._domain(discs, seen[0]), seen, accuracy) if seen else None, places
@@ -182,6 +184,15 @@ class Guide:
         if any(zone.ceiling < sight.top for zone in outlook.zones.values()):
             return False
         return all(need.is_met_by(outlook.routes[side]) for side, need in sight.needs.items())
+
+    def effort(self, outlook: Outlook, cell: Lifted, bits: int) -> Effort:
+        """That much of a patch's precision, and only the legs of its rays that this cell needs."""
+        sight, legs = self.sight(cell, outlook.accuracy) if self.tails else None, {}
+        for side, need in sight.needs.items() if sight else ():
+            legs[side] = (
+                None if need.series else legs_for(need, outlook.routes[side].step)[outlook.routes[side].perturbed :]
+            )
+        return Effort(bits, (legs.get(LEFT), legs.get(RIGHT)))
 
     def near_branch_point(self, box: Box, sheet: int, accuracy: int) -> Outlook | None:
         """For `Patch.avoids_zero`, on a box so near a branch point that F is nearly constant between them."""
@@ -310,6 +321,28 @@ class Guide:
         return constant(self.fans[side].edge * (1 if side == RIGHT else -1))
 
 
+def _sharing(sights: list[Sight | None]) -> list[list[int]]:
+    """The places of the cells of each patch. Kinds that go one way are joined where that saves work."""
+    kinds: dict[object, dict[int, Sight]] = defaultdict(dict)
+    for place, sight in enumerate(sights):
+        if sight is not None:
+            kinds[sight.kind][place] = sight
+
+    def work(group: dict[int, Sight]) -> float:
+        sides = next(iter(group.values())).needs
+        return sum(work_of([sight.needs[side] for sight in group.values()]) for side in sides)
+
+    groups: list[dict[int, Sight]] = []
+    for kind in kinds.values():
+        alike = (one for one in groups if next(iter(one.values())).way == next(iter(kind.values())).way)
+        if (group := next((one for one in alike if work(one | kind) < work(one) + work(kind)), None)) is None:
+            groups.append(kind)
+        else:
+            group |= kind
+    unreached = [place for place, sight in enumerate(sights) if sight is None]
+    return [list(group) for group in groups] + [unreached] * bool(unreached)
+
+
 def _is_near(point: Box, boxes: Sequence[Box]) -> bool:
     centre = point.centre
     return any(Disc(*centre, max(box.width, box.height) / 4).meets(box) for box in boxes)
@@ -329,4 +362,4 @@ def highest_of(domain: Disc) -> float:
 
 def _rounded(bits: float) -> int:
     """Few distinct precisions, so that models of the potential are reused."""
-    return 16 * math.ceil(bits / 16)
+    return 8 * math.ceil(bits / 8)

@@ -146,7 +146,9 @@ def _nearest_apex(tail: Tail, origin: Fraction, unit: Fraction) -> Fraction:
         else:
             return apex * unit
     end = "infinity" if tail.side == RIGHT else "-infinity"
-    raise InputError(f"towards {end}, {reason}; an infinite support needs a potential that tends to a limit")
+    raise InputError(
+        f"towards {end}, {reason}; an open infinite end needs a potential that is analytic far out and tends to a limit"
+    )
 
 
 def _allowed(

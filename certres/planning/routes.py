@@ -1,11 +1,13 @@
 """Choosing the way to infinity: the shortest ray on which the tail's error, damped on the way in, is small enough."""
 
+import cmath
 import math
 from bisect import bisect_left
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import pairwise, zip_longest
 
 from flint import arb
 
@@ -21,6 +23,7 @@ from certres.kernel.geometry.shapes import Disc
 from certres.kernel.plan import REAL_AXIS, Direction, Route
 from certres.kernel.surface import View, Wavenumber
 from certres.planning.damping import Damping, damping_along
+from certres.planning.domains import rim_of
 from certres.planning.rays import Fan, fan_of
 from certres.planning.series import Sum, sum_for
 
@@ -34,14 +37,15 @@ _FAIR_PHASE, _FAIR_GROWTH_BITS = 300, 300
 _LONG_PHASE = 150  # Cells that need more get a patch of their own.
 _LEG_PHASE = 12
 _UNCERTAIN_LEG_PHASE = 3  # A leg magnifies its share of the uncertainty by about exp(phase).
-_LEG_GUARD_BITS = 16
+_LEG_GUARD_BITS = 10
 _CRUDEST_SLOPE = 0.4  # of |k|: Lemma X4 cannot begin to damp a larger error.
 _LEAST_SHARE = 0.2
 _DAMPED_SHARE = 0.9
 _BULK_BITS = 2  # Errors are damped where |q| is below |k|^2 by this many bits.
 _BULK_SHARE = 0.6
 _MOST_LOSS = 120  # bits that a cell's own size may cost on its ray
-_NEW_PATCH_PRICE = 1.5
+_NEW_PATCH_PRICE = 1.8
+_PATCH_WORK, _CELL_WORK = 8, 0.12  # in legs: that of a patch without them, and of one leg on one cell
 _COMPLEX_PRICE = 1.5
 _STEEPNESS_POWER = 0.4
 _ROOM = 1.5  # A model converges slowly on a disc that nearly touches the limit of its ray.
@@ -79,10 +83,15 @@ class Need:
     @property
     def kind(self) -> tuple[object, ...]:
         if self.series is not None:
-            return (self.series.margin,)
+            return self.way
         pace = max(self.pace, _LEG_PHASE / max(self.length, 1e-300))
         speed = math.ceil(math.log(pace, _PACE_RATIO if self.damping is None else _SLOW_PACE_RATIO))
-        return self.direction, self.fan.is_split, speed, self.phase > _LONG_PHASE
+        return *self.way, speed, self.phase > _LONG_PHASE
+
+    @property
+    def way(self) -> tuple[object, ...]:
+        """Cells that go the same way can share a route."""
+        return (self.direction, self.fan.is_split) if self.series is None else (self.series.margin,)
 
     @property
     def phase(self) -> float:
@@ -230,6 +239,13 @@ def _need_along(
     return Need(*shape, damping=damping, height=height)
 
 
+def work_of(needs: list[Need]) -> float:
+    """About the cost of one route for all these cells, in legs."""
+    legs_a_length = max(need.pace for need in needs) / _LEG_PHASE
+    lengths = [need.length for need in needs]
+    return _PATCH_WORK + legs_a_length * (max(lengths) + _CELL_WORK * sum(lengths))
+
+
 def route_for(tail: Tail, needs: list[Need], domain: Disc, bits: int) -> Route:
     """One route for cells of one kind, on a patch of that precision."""
     fan, length = max((need.fan for need in needs), key=lambda fan: fan.apex), max(need.length for need in needs)
@@ -242,16 +258,21 @@ def route_for(tail: Tail, needs: list[Need], domain: Disc, bits: int) -> Route:
     step = fan.apex * Fraction(2) ** math.floor(math.log2(longest / fan.apex))
     step *= Fraction(3, 2) if 1.5 * step <= longest else 1
 
-    # Damping may be overrated, so a second try at a higher precision must raise that of every leg.
-    least = _LEAST_SHARE * max(need.bits for need in needs)
-
-    def extra_bits(leg: int) -> int:
-        wanted = max(need.bits_at(float(step) * s) for need in needs for s in (leg, leg + 1))
-        return 16 * math.ceil((max(wanted, least) + _LEG_GUARD_BITS) / 16) - bits
-
-    count, perturbed = math.ceil(length / step), math.ceil(max(need.perturbed for need in needs) / step)
-    legs = tuple(map(extra_bits, range(count)))
+    # A leg's error is a share of its largest size on the patch.
+    roots = (cmath.sqrt(energy - rough(limit)) for energy in rim_of(domain) for limit in tail.limits)
+    steepest = _index(tail) * max(abs((k * complex(*needs[0].direction)).imag) for k in roots)
+    own = (legs_for(need, step, float(step) * max(0.0, steepest - abs(need.rise)) / math.log(2)) for need in needs)
+    legs = tuple(max(wanted) - bits for wanted in zip_longest(*own, fillvalue=0))
+    perturbed = math.ceil(max(need.perturbed for need in needs) / step)
     return Route(fan.origin, fan.apex, needs[0].direction, step, legs, perturbed, fan.is_split)
+
+
+def legs_for(need: Need, step: Fraction, lost: float = 0) -> tuple[int, ...]:
+    """The precision of each leg that a cell needs, if `lost` bits are of no use to it."""
+    wanted = [need.bits_at(float(step) * leg) for leg in range(math.ceil(need.length / step) + 1)]
+    # Damping may be overrated, so a second try at a higher precision must raise that of every leg.
+    least = _LEAST_SHARE * need.bits
+    return tuple(4 * math.ceil((max(*pair, least) + lost + _LEG_GUARD_BITS) / 4) for pair in pairwise(wanted))
 
 
 def _growth_bits(rise: float, bulk: float, s: float) -> float:

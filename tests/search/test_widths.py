@@ -11,6 +11,7 @@ import certres
 from certres import work
 from certres.input import limits
 from certres.kernel.arithmetic.exact import MOST_BITS
+from certres.planning import guide
 from certres.search import widths
 from certres.search.determinant import sharp
 from tests.support import made_up
@@ -74,8 +75,8 @@ def test_auto_is_advised_only_where_it_would_bring_another_method(potential, dim
 
 
 def test_the_limit_of_bits_is_used_in_full_and_named(monkeypatch):
-    monkeypatch.setattr(sharp, "MOST_BITS", 640)
-    monkeypatch.setattr(widths, "MOST_BITS", 640)
+    for module in (guide, sharp, widths):
+        monkeypatch.setattr(module, "MOST_BITS", 640)
     assert "limit of 640 bits" in cause(WELL.replace(digits=300))
 
 

@@ -14,7 +14,7 @@ from certres.kernel.ends.series import MOST_TERMS
 from certres.kernel.errors import InputError
 from certres.kernel.geometry.region import Area
 from certres.kernel.geometry.shapes import Box, Disc
-from certres.kernel.plan import MOST_STEPS, Record, Route, Zone
+from certres.kernel.plan import MOST_STEPS, Effort, Record, Route, Zone
 
 READ = Reader(METHOD)
 _SIDES = "left", "right"
@@ -92,7 +92,11 @@ def _zone_entry(zone: Zone | None) -> dict[str, Any] | None:
 def _cell_entry(cell: CellEvidence) -> dict[str, Any]:
     contours = [{"disc": disc.to_json(), "box": box.to_json()} for disc, box in cell.contours]
     zeros = [disc.to_json() for disc in cell.zeros]
-    return _without_empty(disc=cell.disc.to_json(), sheet=cell.sheet, zeros=zeros, contours=contours)
+    bits = cell.effort.bits if cell.effort.bits < MOST_BITS else None
+    legs = {side: list(own) for side, own in zip(_SIDES, cell.effort.legs, strict=True) if own is not None}
+    return _without_empty(
+        disc=cell.disc.to_json(), sheet=cell.sheet, bits=bits, legs=legs, zeros=zeros, contours=contours
+    )
 
 
 def read_determinant(data: object) -> DeterminantEvidence:
@@ -148,7 +152,15 @@ def read_cell(cell: Any, contours_key: str) -> CellEvidence:
         (read_disc(contour, "disc"), Box.from_json(READ.entry(contour, "box", list)))
         for contour in _listed(cell, contours_key)
     )
-    return CellEvidence(read_disc(cell, "disc"), _sheet(cell), zeros, contours)
+    return CellEvidence(read_disc(cell, "disc"), _sheet(cell), zeros, contours, _effort(cell))
+
+
+def _effort(cell: dict[str, Any]) -> Effort:
+    sides = READ.entry({"legs": {}} | cell, "legs", dict)
+    left, right = (tuple(READ.entries(sides, side, _MOST_LEGS)) if side in sides else None for side in _SIDES)
+    if not all(type(bits) is int and 1 <= bits <= MOST_BITS for legs in (left, right) for bits in legs or ()):
+        raise InputError(f"the evidence must give each leg of a cell a precision of 1 to {MOST_BITS} bits")
+    return Effort(READ.integer({"bits": MOST_BITS} | cell, "bits", 1, MOST_BITS), (left, right))
 
 
 def read_areas(holder: object, key: str) -> tuple[Area, ...]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from certres.kernel.determinant.partial_waves import Survey
 from certres.kernel.geometry.region import Area
 from certres.kernel.geometry.shapes import Box, Disc
-from certres.kernel.plan import Record
+from certres.kernel.plan import FULL_EFFORT, Effort, Record
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class CellEvidence:
     sheet: int
     zeros: tuple[Disc, ...] = ()
     contours: tuple[tuple[Disc, Box], ...] = ()
+    effort: Effort = FULL_EFFORT
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def prove_on(patch: Patch, evidence: PatchEvidence) -> Facts:
     facts = Facts(cleared=[cleared for area in evidence.cleared if (cleared := cleared_by(patch, *area))])
     for hints in evidence.cells:
         checkpoint()
-        if (cell := patch.cell(hints.disc, hints.sheet)) is not None:
+        if (cell := patch.cell(hints.disc, hints.sheet, hints.effort)) is not None:
             facts.zeros += [count for disc in hints.zeros if (count := count_zeros(cell, disc))]
             facts.contours += [(count, box) for disc, box in hints.contours if (count := count_zeros(cell, disc))]
     return facts

@@ -12,10 +12,10 @@ from certres.kernel.arithmetic.matrices import Matrix
 from certres.kernel.formula import Formula
 from certres.kernel.ode.blocks import Path
 from certres.kernel.ode.energies import Energies
-from certres.kernel.plan import Plan
+from certres.kernel.plan import Effort, Plan
 from certres.kernel.surface import View
 
-CellData = Callable[[View, acb_poly], Matrix | None]
+CellData = Callable[[View, acb_poly, Effort], Matrix | None]
 """Gives an end's solutions on a view, from that and its mu, as models in w; None where they are not proved."""
 
 

@@ -16,7 +16,7 @@ from certres.kernel.formula import Formula
 from certres.kernel.ode.energies import Energies
 from certres.kernel.ode.equation import LINE_ORDER, Equation
 from certres.kernel.operator import RIGHT
-from certres.kernel.plan import Plan
+from certres.kernel.plan import Effort, Plan
 from certres.kernel.surface import View, Wavenumber
 from certres.kernel.surface.view import coordinate
 
@@ -34,9 +34,9 @@ class FreeWave(End):
         outside = None if medium is None or medium.outside[self.side].is_plain else medium.outside[self.side]
         assert outside is None or self.equation.operator.dimension == 1, "radially, p = w = 1 outside"
 
-        def data(view: View, mu: acb_poly) -> Matrix | None:
+        def data(view: View, mu: acb_poly, effort: Effort) -> Matrix | None:
             channels = [(order, view.wavenumber(self.side, channel)) for channel, order in enumerate(orders)]
-            waves = {channel: self._wave(*channel, bits) for channel in dict.fromkeys(channels)}
+            waves = {channel: self._wave(*channel, min(bits, effort.bits)) for channel in dict.fromkeys(channels)}
             pairs = [pair for channel in channels if (pair := waves[channel]) is not None]
             if len(pairs) < len(channels):
                 return None

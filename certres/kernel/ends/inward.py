@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import acb, acb_mat, acb_poly, arb
@@ -17,7 +18,7 @@ from certres.kernel.arithmetic.matrices import (
     subtract,
     trimmed,
 )
-from certres.kernel.arithmetic.taylor import TaylorModel
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon
 
 _SPARE_BITS = 8  # by which the rounding of a slope matrix may exceed that of the leg's own matrix
 _INVERSE_BITS = 12
@@ -44,12 +45,12 @@ class Solutions:
         size = len(data) // 2
         centred = mapped(TaylorModel.centred, data)
         e0, e1 = (largest_sum(mapped(lambda entry: entry.error, rows)) for rows in (centred[:size], centred[size:]))
-        exact = mapped(lambda entry: TaylorModel(entry.poly), centred)
+        exact = mapped(TaylorModel.without_error, centred)
         return cls(exact[:size], exact[size:], e0, e1)
 
 
-def step_in(M: Matrix, state: Solutions, trend: TaylorModel, bits: int) -> Solutions:
-    """Apply M = [[A, B], [C, D]]. `trend` is a scalar function without zeros that keeps plain products short.
+def step_in(M: Matrix, state: Solutions, trend: Callable[[int], TaylorModel], bits: int) -> Solutions:
+    """Apply M = [[A, B], [C, D]]. `trend` models a scalar function without zeros that keeps plain products short.
 
     With (R0, R1) = M (U, V), any analytic X and Y, and t = |I - X R0| + |X A| e0 + |X B| e1 < 1, the slope matrix is
     within (|R1 - Y R0| + |C - Y A| e0 + |D - Y B| e1) |X| / (1 - t) of Y (Lemma X4).
@@ -66,10 +67,10 @@ def step_in(M: Matrix, state: Solutions, trend: TaylorModel, bits: int) -> Solut
                 carried += norm(subtract(lower, multiply(Y, upper, bits))) * e
         residual = norm(subtract(R[size:], multiply(Y, R[:size], bits)))
         # Near a zero of the solutions Y is a poor fit, and the plain product is the better bound.
-        noise = norm(R[size:]) * arb((1, _SPARE_BITS - bits)) + 8 * _errors(R[size:]) + 8 * norm(Y) * _errors(R[:size])
+        noise = norm(R[size:]) * epsilon(bits - _SPARE_BITS) + 8 * _errors(R[size:]) + 8 * norm(Y) * _errors(R[:size])
         if 2 * t < 1 and residual < noise + carried:
             return Solutions(identity(size), Y, arb(0), ((residual + carried) * norm(X) / (1 - t)).upper())
-    return Solutions.of(multiply(trimmed(scaled(M, trend), bits), state.data(), bits))
+    return Solutions.of(multiply(trimmed(scaled(M, trend(bits)), bits), state.data(), bits))
 
 
 def norm(matrix: Matrix) -> arb:
@@ -101,10 +102,12 @@ def _inverse_and_slope(R0: Matrix, R1: Matrix, bits: int) -> tuple[Matrix, Matri
     if not all(value.is_finite() for entry in inverses for value in entry):
         return None
 
-    def fitted(entries: list[list[acb]], kept: int) -> Matrix:
-        polys = [acb_poly([term.mid() for term in acb.dft(entry, inverse=True)]) for entry in entries]
-        models = [TaylorModel(TaylorModel(poly).trimmed(kept).poly) for poly in polys]
+    def fitted(entries: list[list[acb]]) -> Matrix:
+        models = [TaylorModel(acb_poly(list(map(acb.mid, acb.dft(entry, inverse=True))))) for entry in entries]
         return [models[i * size : (i + 1) * size] for i in range(size)]
 
-    # The solutions vary by e^(2 r l) over the disc, for a leg of length l, and X must make up for that.
-    return fitted(inverses, min(bits, 4 * _INVERSE_BITS)), fitted(slopes, bits - _SPARE_BITS // 2)
+    def cut(matrix: Matrix, tolerance: arb) -> Matrix:
+        return mapped(lambda entry: entry.trimmed_below(tolerance).without_error(), matrix)
+
+    X, Y = fitted(inverses), fitted(slopes)
+    return cut(X, epsilon(_INVERSE_BITS // 2) / norm(R0)), cut(Y, norm(Y) * epsilon(bits - _SPARE_BITS // 2))

@@ -10,7 +10,7 @@ from flint import acb_poly, arb
 
 from certres.kernel.arithmetic.exact import interval, lower, precision, real_ball
 from certres.kernel.arithmetic.matrices import Matrix, composed, identity, largest_sum, length, mapped, scaled
-from certres.kernel.arithmetic.taylor import TaylorModel
+from certres.kernel.arithmetic.taylor import ONE
 from certres.kernel.coefficients.cache import Cache
 from certres.kernel.coefficients.places import ball, compare
 from certres.kernel.coefficients.profile import Profile
@@ -70,7 +70,7 @@ class Recessive(End):
             data = [row[:size] for row in transfer(inwards, size, energies, plan)]
             return end(frame(data))
         legs = [transfer([part], size, energies, plan) for part in _steps(inwards, energies, plan)]
-        return end(lambda _, mu: frame(_by_slopes(legs, mu, energies.bits)))
+        return end(lambda _, mu, effort: frame(_by_slopes(legs, mu, min(energies.bits, effort.bits))))
 
     def spread(self, zone: Zone, energies: Energies) -> arb:
         """sigma of Theorem W3: how far the end's slope matrix at the last place is from the nominal one that starts
@@ -199,5 +199,5 @@ def _by_slopes(legs: list[Matrix], mu: acb_poly, bits: int) -> Matrix:
     state = Solutions(one, scaled(one, 0), arb(0), arb(0))
     for leg in legs:
         checkpoint()
-        state = step_in(composed(leg, mu, bits), state, TaylorModel.constant(1), bits)
+        state = step_in(composed(leg, mu, bits), state, lambda _: ONE, bits)
     return state.data()

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
@@ -41,12 +42,15 @@ from certres.kernel.ode.energies import Energies, segment_bits, working_bits
 from certres.kernel.ode.equation import LINE_ORDER, Equation
 from certres.kernel.ode.propagator import transfer
 from certres.kernel.operator import RIGHT
-from certres.kernel.plan import REAL_AXIS, Direction, Plan, Route
+from certres.kernel.plan import REAL_AXIS, Direction, Effort, Plan, Route
 from certres.kernel.surface import View, Wavenumber
 
 _RAYS_KEPT = 128
 _MOST_LEGS = 100_000
 _FEWEST_BITS = 16
+_MODEL_BITS_STEP = 32  # Few distinct precisions, so that patches share their models of q.
+
+_Bits = tuple[int, ...] | None  # for each leg that a cell uses; None for all that the patch has
 
 
 @dataclass(frozen=True)
@@ -134,8 +138,8 @@ class Tail(End):
         way = _Summed if route.terms else _Inward
         inward = self.latest.get((energies, route, self.formulas), lambda: way(self, route, energies, plan))
 
-        def data(view: View, mu: acb_poly) -> Matrix | None:
-            found = inward.solutions(tuple(self.wavenumbers(view)), mu)
+        def data(view: View, mu: acb_poly, effort: Effort) -> Matrix | None:
+            found = inward.solutions(tuple(self.wavenumbers(view)), mu, effort.legs[self.side])
             return found if found is None or self.side == RIGHT else found[:size] + scaled(found[size:], -1)
 
         def singular(view: View) -> list[acb]:
@@ -162,7 +166,7 @@ class _Summed:
     def singular_points(self, k: Wavenumber) -> list[acb]:
         return list(self._series.singular_points(k.disc, self._terms))
 
-    def solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly) -> Matrix | None:
+    def solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly, most_bits: _Bits) -> Matrix | None:
         (k,) = wavenumbers
         if k.inner is not None and self.singular_points(k):
             return None  # They are known in the coordinate of k's disc, which is then not the view's.
@@ -186,28 +190,32 @@ class _Inward:
         self._legs = [_leg(ray, s, s + route.step, energies, extra, plan) for s, extra in far]
         self.bits = max([energies.bits, *(leg.bits for leg in self._legs)])
 
-    def solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly) -> Matrix | None:
+    def solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly, most_bits: _Bits) -> Matrix | None:
         """Those of the transposed equation, with their outward slopes, where `path` ends."""
-        return self._latest.get(wavenumbers, lambda: self._solutions(wavenumbers, mu))
+        return self._latest.get((wavenumbers, most_bits), lambda: self._solutions(wavenumbers, mu, most_bits))
 
-    def _solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly) -> Matrix | None:
-        with precision(working_bits(self.bits)):
-            if (state := self._at_cut(wavenumbers)) is None:
+    def _solutions(self, wavenumbers: tuple[Wavenumber, ...], mu: acb_poly, most_bits: _Bits) -> Matrix | None:
+        legs = self._legs
+        if most_bits is not None:
+            legs = [leg._replace(bits=min(leg.bits, bits)) for leg, bits in zip(legs, most_bits, strict=False)]
+        bits = max([self.bits if most_bits is None or not legs else 0, *(leg.bits for leg in legs)])
+        with precision(working_bits(bits)):
+            if (state := self._at_cut(wavenumbers, self._route.perturbed + len(legs), bits)) is None:
                 return None
-            phase = wavenumbers[0].model(self.bits).poly[1] * self._ray.unit() * acb(0, real_ball(self._route.step))
-            trend = exponential(acb(0), (phase * self._ray.index()).mid(), self.bits)
-        for leg in reversed(self._legs):
+            phase = wavenumbers[0].model(bits).poly[1] * self._ray.unit() * acb(0, real_ball(self._route.step))
+            trend = cache(partial(exponential, acb(0), (phase * self._ray.index()).mid()))
+        for leg in reversed(legs):
             checkpoint()
             with precision(working_bits(leg.bits)):
-                state = step_in(composed(leg.inward, mu, leg.bits), state, trend.trimmed(leg.bits), leg.bits)
+                state = step_in(composed(leg.inward, mu, leg.bits), state, trend, leg.bits)
         whole = state if self._axis is None else with_short_range(state, self._axis, wavenumbers)
         return None if whole is None else whole.data()
 
-    def _at_cut(self, wavenumbers: tuple[Wavenumber, ...]) -> Solutions | None:
-        error, cut = self._tail.cut(self._ray, self._route.step * len(self._route.extra_bits), wavenumbers)
+    def _at_cut(self, wavenumbers: tuple[Wavenumber, ...], legs: int, bits: int) -> Solutions | None:
+        error, cut = self._tail.cut(self._ray, self._route.step * legs, wavenumbers)
         if cut is not None:
-            return None if (data := cut.data(self.bits)) is None else Solutions.of(data)
-        slopes = diagonal([k.model(self.bits) * acb(0, self._ray.index()) for k in wavenumbers])
+            return None if (data := cut.data(bits)) is None else Solutions.of(data)
+        slopes = diagonal([k.model(bits) * acb(0, self._ray.index()) for k in wavenumbers])
         return Solutions(identity(len(slopes)), slopes, arb(0), error) if error.is_finite() else None
 
 
@@ -220,7 +228,8 @@ class _Leg(NamedTuple):
 
 def _leg(ray: Ray, start: Fraction, stop: Fraction, energies: Energies, extra_bits: int, plan: Plan) -> _Leg:
     bits = min(max(energies.bits + extra_bits, _FEWEST_BITS), MOST_BITS)
+    model_bits = _MODEL_BITS_STEP * math.ceil(segment_bits(bits) / _MODEL_BITS_STEP)
     with precision(working_bits(bits)):
-        blocks = (block.with_uncertainty() for block in ray.path(start, stop, segment_bits(bits), plan))
+        blocks = (block.with_uncertainty() for block in ray.path(start, stop, model_bits, plan))
         T = transfer(blocks, ray.equation.channels, Energies(energies.domain, bits), plan)
         return _Leg(inverse_transfer(T), bits)

@@ -93,7 +93,7 @@ def _tasks(
     for number, jost in enumerate(waves.josts):
         guide = Guide(jost, boxes)
         rest = _pruned(waves, guide, parts, ledgers[number])
-        blocks = [(block, sheet) for box, sheet in rest for block in layout.blocks(guide, box)]
+        blocks = [(block, sheet) for box, sheet in rest for block in layout.blocks(guide, box, sheet)]
         blocks.sort(key=lambda block: _remoteness(block[0]))
         groups = [blocks] if guide.is_inexact else [[block] for block in blocks]
         tasks += [(place, _Task(number, waves, guide, group, goal)) for place, group in enumerate(groups)]

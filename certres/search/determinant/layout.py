@@ -59,9 +59,11 @@ def block_side(guide: Guide) -> Fraction:
     return Fraction(2 * _BLOCK_SIDE * _CELL_PHASE / max(guide.length, 1e-30))
 
 
-def blocks(guide: Guide, box: Box) -> list[Box]:
+def blocks(guide: Guide, box: Box, sheet: int) -> list[Box]:
     """The parts of a box that are searched independently."""
     if not guide.is_uniform:
+        if guide.phase(box, sheet) <= _BLOCK_SIDE * _CELL_PHASE:
+            return [box]
         share = max(min(box.width, box.height), max(box.width, box.height) / _MOST_SHARES)
         return box.split(*(max(1, round(size / share)) for size in (box.width, box.height)))
     side = block_side(guide)
@@ -77,11 +79,16 @@ class Layout:
     def __init__(self, waves: PartialWaves, guide: Guide, ledger: Ledger, size: Fraction) -> None:
         self.waves, self.guide, self.ledger, self.size = waves, guide, ledger, size
         self._obstacles = Obstacles(guide, size)
+        self._rounds: dict[object, Guess] = {}
         self._near: dict[Disc, tuple[Built, Source] | None] = {}
 
     def round(self, box: Box, sheet: int, margin: float = MARGIN) -> Guess:
         """A disc round the box, lifted as the box is."""
-        return self.lifted(decimal_disc(*box.centre, Fraction(margin * half_diagonal(box))), box, sheet)
+        if (key := (box.ratios(), sheet, margin)) not in self._rounds:
+            self._rounds[key] = self.lifted(
+                decimal_disc(*box.centre, Fraction(margin * half_diagonal(box))), box, sheet
+            )
+        return self._rounds[key]
 
     def lifted(self, disc: Disc, box: Box, sheet: int) -> Guess:
         return Guess(disc, self.guide.surface.sheet_reached(box.centre, sheet, (disc.re, disc.im)))

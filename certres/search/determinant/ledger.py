@@ -11,7 +11,7 @@ from certres.kernel.determinant.evidence import CellEvidence, PatchEvidence, Wav
 from certres.kernel.determinant.partial_waves import Cleared
 from certres.kernel.geometry.shapes import Box, Disc
 from certres.kernel.jost import Cell
-from certres.kernel.plan import Record
+from certres.kernel.plan import FULL_EFFORT, Effort, Record
 from certres.kernel.zeros import Count
 from certres.planning.guide import Built, Guess
 
@@ -38,6 +38,7 @@ class Site(NamedTuple):
     source: Source
     cell: Guess | None = None
     spare_bits: int = 0
+    effort: Effort = FULL_EFFORT
 
 
 @dataclass
@@ -46,8 +47,10 @@ class Ledger:
     gaps: list[Gap] = field(default_factory=list)
     sites: dict[Count | Cleared, Site] = field(default_factory=dict)
 
-    def enter(self, count: Count, source: Source, cell: Cell, spare_bits: int = 0) -> Count:
-        self.sites[count] = Site(source, Guess(cell.disc, cell.sheet), spare_bits)
+    def enter(
+        self, count: Count, source: Source, cell: Cell, spare_bits: int = 0, effort: Effort = FULL_EFFORT
+    ) -> Count:
+        self.sites[count] = Site(source, Guess(cell.disc, cell.sheet), spare_bits, effort)
         return count
 
     def extend(self, other: "Ledger") -> None:
@@ -56,13 +59,15 @@ class Ledger:
         self.sites |= other.sites
 
     def evidence(self) -> WaveEvidence:
-        cells: dict[Source, dict[Guess, list[tuple[Disc, Box | None]]]] = defaultdict(lambda: defaultdict(list))
+        cells: dict[Source, dict[tuple[Guess, Effort], list[tuple[Disc, Box | None]]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
         cleared: dict[Source | None, list[tuple[Box, int]]] = defaultdict(list)
         spare: dict[Source, int] = {}
         for count, box in [*((zero, None) for zero in self.facts.zeros), *self.facts.contours]:
-            source, cell, spare_bits = self.sites[count]
+            source, cell, spare_bits, effort = self.sites[count]
             assert cell is not None
-            cells[source][cell].append((count.disc, box))
+            cells[source][cell, effort].append((count.disc, box))
             spare[source] = min(spare.get(source, spare_bits), spare_bits)
         for one in self.facts.cleared:
             cleared[self.sites[one].source if one in self.sites else None].append((one.box, one.sheet))
@@ -71,7 +76,7 @@ class Ledger:
                 source.domain,
                 _precisions(source.bits, spare.get(source, 0)),
                 source.record,
-                tuple(_cell_evidence(*cell) for cell in cells[source].items()),
+                tuple(_cell_evidence(*cell, discs) for cell, discs in cells[source].items()),
                 tuple(cleared[source]),
             )
             for source in dict.fromkeys([*cells, *filter(None, cleared)])
@@ -79,9 +84,9 @@ class Ledger:
         return WaveEvidence(tuple(cleared[None]), tuple(patches))
 
 
-def _cell_evidence(cell: Guess, discs: list[tuple[Disc, Box | None]]) -> CellEvidence:
+def _cell_evidence(cell: Guess, effort: Effort, discs: list[tuple[Disc, Box | None]]) -> CellEvidence:
     zeros = tuple(disc for disc, box in discs if box is None)
-    return CellEvidence(*cell, zeros, tuple((disc, box) for disc, box in discs if box is not None))
+    return CellEvidence(*cell, zeros, tuple((disc, box) for disc, box in discs if box is not None), effort)
 
 
 def _precisions(bits: int, spare: int) -> tuple[int, ...]:

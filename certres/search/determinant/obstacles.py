@@ -10,7 +10,7 @@ from certres.kernel.geometry.shapes import Box, Disc
 from certres.planning.guide import Guess, Guide, Sight
 from certres.planning.rays import binds_endlessly
 
-_NEAREST_APPROACH = Fraction(62, 100)  # of a cell to a branch point, as its radius over the distance
+_NEAREST_APPROACH = Fraction(72, 100)  # of a cell to a branch point, as its radius over the distance
 _PROBE_BITS = 48
 _FINEST_AT_BRANCH_POINT = Fraction(1, 10**30)
 _FINEST_AT_THRESHOLD = Fraction(1, 10**9)  # of the region's size

@@ -8,14 +8,14 @@ from fractions import Fraction
 import numpy as np
 
 from certres import work
-from certres.kernel.arithmetic.exact import MOST_BITS, decimal_exponent, log2_size, precision, round_up
+from certres.kernel.arithmetic.exact import MOST_BITS, log2_size, precision, round_up
 from certres.kernel.arithmetic.taylor import TaylorModel
 from certres.kernel.check.findings import Gap
 from certres.kernel.determinant.completeness import with_mirrors
 from certres.kernel.geometry.shapes import Box
 from certres.kernel.ode.energies import working_bits
 from certres.kernel.zeros import Count
-from certres.planning.guide import Built, Guess, Guide, Outlook
+from certres.planning.guide import Built, Guess, Guide
 from certres.search.determinant.goal import Goal
 from certres.search.determinant.layout import Group, Layout, half_diagonal, halves
 from certres.search.determinant.ledger import Source
@@ -24,21 +24,24 @@ from certres.work.log import log
 
 _GUARD_BITS = 16
 _SURVEY_BITS = 56
-_TAIL_SURVEY_BITS = 20
-_FEWEST_CLEAN_BITS = 30
+_TAIL_SURVEY_BITS = 24
+_LEAN_BITS = 20  # at which a cell is tried first, where precision is dear
+_FEWEST_CLEAN_BITS = 12
+_LEAN_BITS_TO_SPLIT = 24
 _CLEAN_BITS_TO_SPLIT = 80  # With fewer, a failure is put down to the precision and not to the cell's size.
+_FIRST_LEAP_BITS = 80
 _MOST_SPLITS = 12
 _MOST_REFINEMENTS = 16
 _MOST_FAILURES, _RAISE = 3, 1.4  # A disc that does not shrink is tried again with so many times the bits.
-_FEWEST_TO_SHARE_A_PATCH = 4
+_FEWEST_TO_SHARE_A_PATCH = 3
 
 _Pending = list[tuple[Box, int]]  # each box with the number of its splits
 
 
 def survey_accuracy(guide: Guide, goal: Goal) -> int:
     """Where precision is dear, count at a low one and raise it only round the zeros."""
-    if guide.is_dear:
-        return _TAIL_SURVEY_BITS + _GUARD_BITS
+    if guide.tails:
+        return _TAIL_SURVEY_BITS
     return (goal.bits if goal.bits <= 3 * _SURVEY_BITS else _SURVEY_BITS) + _GUARD_BITS
 
 
@@ -46,6 +49,7 @@ class SharpSearch:
     def __init__(self, layout: Layout, goal: Goal) -> None:
         self.layout, self.guide, self.ledger, self.goal = layout, layout.guide, layout.ledger, goal
         self.jost, self.zeros = self.guide.jost, self.ledger.facts.zeros
+        self._cancelled = 0  # bits, in the latest lean cell
 
     def cover(self, group: Group) -> None:
         self._cover([(box, 0) for box in group.boxes], group.sheet, survey_accuracy(self.guide, self.goal))
@@ -72,7 +76,10 @@ class SharpSearch:
         while pending:
             work.check()
             box, splits = pending.pop()
-            cell = built.patch.cell(*self.layout.round(box, sheet))
+            place = self.layout.round(box, sheet)
+            if self.guide.is_dear and self._settle_leanly(box, place, built, source):
+                continue
+            cell = built.patch.cell(*place)
             if cell is not None and self._settle(box, Isolator(cell, source, self.goal, self.ledger)):
                 continue
             if cell is None and (parts := self.layout.past_singular_point(box, sheet)) is not None:
@@ -83,12 +90,26 @@ class SharpSearch:
                 unsettled.append((box, splits + 3))
             elif (
                 _clean_bits(cell.model)
-                < (_FEWEST_CLEAN_BITS if self.guide.is_dear else _CLEAN_BITS_TO_SPLIT) + 10 * splits
+                < (_LEAN_BITS_TO_SPLIT if self.guide.tails else _CLEAN_BITS_TO_SPLIT) + 10 * splits
             ):
                 unsettled.append((box, splits))
             else:
                 pending += self._split(box, sheet, splits)
+        if self.guide.is_dear and not self.guide.tails:
+            own = [zero for zero in self.zeros if self.ledger.sites[zero].source is source]
+            self._shrink(list(filter(self._accuracy_wanted, own)), built, source)
         return unsettled
+
+    def _settle_leanly(self, box: Box, place: Guess, built: Built, source: Source) -> bool:
+        """With the few bits that a count needs. Neighbours lose about as many as each other."""
+        if (sight := self.guide.sight(place, built.outlook.accuracy)) is None:
+            return False
+        bits = _LEAN_BITS + self._cancelled + math.ceil(sight.spread * sight.length / math.log(2))
+        effort = self.guide.effort(built.outlook, place, source.bits if self.guide.tails else bits)
+        if (cell := built.patch.cell(*place, effort)) is None:
+            return False
+        self._cancelled = max(0, cell.bits - max(0, int(min(_clean_bits(cell.model), cell.bits))) - 4)
+        return self._settle(box, Isolator(cell, source, self.goal, self.ledger, effort))
 
     def _split(self, box: Box, sheet: int, splits: int) -> _Pending:
         if splits >= _MOST_SPLITS:
@@ -101,9 +122,11 @@ class SharpSearch:
         cell = isolator.cell
         if (clean_bits := _clean_bits(cell.model)) < _FEWEST_CLEAN_BITS:
             return False
-        roots = np.zeros(0, complex) if cell.model.least_modulus() > 0 else float_roots(cell.model)
-        ratio = _widest_gap(abs(roots), 1.01 * half_diagonal(box) / float(cell.disc.radius))
-        rim = replace(cell.disc, radius=round_up(cell.disc.radius * Fraction(ratio), 5))
+        roots, ratio, rim = np.zeros(0, complex), 1.0, cell.disc
+        if not cell.model.least_modulus() > 0:
+            roots = float_roots(cell.model)
+            ratio = _widest_gap(abs(roots), 1.01 * half_diagonal(box) / float(cell.disc.radius))
+            rim = replace(cell.disc, radius=round_up(cell.disc.radius * Fraction(ratio), 5))
         contour = isolator.count(rim, int(min(clean_bits, cell.bits)) - 64)
         roots = roots[abs(roots) < ratio]
         if contour is None or contour.zeros != len(roots) or not contour.disc.contains(box):
@@ -142,7 +165,8 @@ class SharpSearch:
         for zeros in batches:
             for outlook, places in self.guide.outlooks(list(map(_view_of, zeros)), max(wanted[zero] for zero in zeros)):
                 if outlook is not None:
-                    self._shrink([zeros[place] for place in places], outlook)
+                    built = self.guide.build(outlook)
+                    self._shrink([zeros[place] for place in places], built, Source.of(built))
 
     def _accuracy_wanted(self, zero: Count) -> int:
         """For the next attempt, or 0 if the disc will do or no precision is left."""
@@ -152,18 +176,18 @@ class SharpSearch:
         matters = self.goal.matters(disc) or (surface.is_mirrored and self.goal.matters(disc.mirrored()))
         if disc.radius <= goal or not matters or source.bits >= MOST_BITS:
             return 0
-        missing = (decimal_exponent(disc.radius / goal) + 2) * math.log2(10)
+        missing = _log2(disc.radius / goal) + 1
         if abs(disc.im) <= disc.radius:
             # While the disc reaches the real axis, the goal is a worst case: approach it by doubling.
-            missing = min(missing, max(source.bits, 200))
+            missing = min(missing, max(2 * source.bits, _FIRST_LEAP_BITS))
+        if self.guide.tails:
+            return source.accuracy + zero.zeros * missing + _GUARD_BITS // 2
         # The old patch may have had bits to spare, and the new one is narrow.
         reached = max(source.accuracy, min(source.bits, _GUARD_BITS - zero.zeros * _log2(disc.radius)))
-        return math.ceil(reached + zero.zeros * missing + _GUARD_BITS / 2)
+        return reached + zero.zeros * missing + _GUARD_BITS
 
-    def _shrink(self, zeros: list[Count], outlook: Outlook) -> None:
-        with precision(working_bits(min(outlook.bits, MOST_BITS))):
-            built = self.guide.build(outlook)
-            source = Source.of(built)
+    def _shrink(self, zeros: list[Count], built: Built, source: Source) -> None:
+        with precision(working_bits(source.bits)):
             for zero in zeros:
                 work.check()
                 if (cell := built.patch.cell(*_view_of(zero))) is None:

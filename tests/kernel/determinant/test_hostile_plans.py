@@ -18,6 +18,7 @@ from certres.input.problem import question_of
 from certres.kernel.coefficients.mesh import MeshCell
 from certres.kernel.determinant.replay import replay
 from certres.kernel.geometry.shapes import Disc
+from certres.kernel.plan import Effort
 from tests.support.kernel_parts import LINE
 from tests.support.known_poles import Pole, round_well, square_well
 
@@ -94,6 +95,11 @@ def hostile_route(rng, route):
     return replace(route, **{key: rng.choice(choices[key]) for key in rng.sample(list(choices), rng.choice([1, 1, 2]))})
 
 
+def hostile_effort(rng):
+    legs = (rng.choice([None, (), (1,), (60,), (9, 60), (60,) * 1000]) for _ in range(2))
+    return Effort(rng.choice([1, 5, 12, 30, 10**4]), tuple(legs))
+
+
 def hostile_patch(rng, patch):
     record, domain = patch.record, patch.domain
     changes = {
@@ -103,7 +109,9 @@ def hostile_patch(rng, patch):
         "shares": edited(rng, record.shares, lambda _: rng.choice(SHARES)) + (F(1, 2),),
         "routes": edited(rng, record.routes, lambda route: hostile_route(rng, route)),
     }
-    key = rng.choice([key for key in changes if getattr(record, key)] * 3 + ["is_rough", "domain", "bits"])
+    key = rng.choice([key for key in changes if getattr(record, key)] * 3 + ["is_rough", "domain", "bits", "cells"])
+    if key == "cells":
+        return replace(patch, cells=edited(rng, patch.cells, lambda cell: replace(cell, effort=hostile_effort(rng))))
     if key == "domain":
         radius = domain.radius * rng.choice([0, -1, F(1, 2), F(9, 10), 2])
         return replace(patch, domain=Disc(domain.re + rng.choice([0, domain.radius / 4]), domain.im, radius))

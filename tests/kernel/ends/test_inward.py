@@ -36,7 +36,7 @@ def values(models, w=0):
 def test_the_slope_matrix_holds_all_data_within_the_errors(M, V, e0, e1, least):
     with precision(128), mp.workdps(40):
         state = Solutions(constants(ONE), constants(V), arb(e0), arb(e1))
-        stepped, shares = step_in(constants(M), state, TaylorModel.constant(1), 60), []
+        stepped, shares = step_in(constants(M), state, lambda _: TaylorModel.constant(1), 60), []
         assert values(stepped.U) == mp.eye(2) and stepped.e0 == 0
         changes = [sign * mp.matrix(shape) for shape in (ONE, SWAP, [[1, 0], [0, -1]]) for sign in (1, -1)]
         for first in changes:
@@ -54,7 +54,7 @@ def test_what_the_fitted_slope_misses_is_in_its_error(size):
         M = constants([[int(i == j) for j in range(2 * size)] for i in range(2 * size)])
         M[0][0], one = TaylorModel(arb_poly([1, 2.0**-4])), constants(ONE)
         one = [row[:size] for row in one[:size]]
-        stepped = step_in(M, Solutions(one, one, arb(0), arb(0)), TaylorModel.constant(1), 16)
+        stepped = step_in(M, Solutions(one, one, arb(0), arb(0)), lambda _: TaylorModel.constant(1), 16)
         assert values(stepped.U, -1) == mp.eye(size)
         assert 0.6 < abs(values(stepped.V, -1)[0, 0] - mp.mpf(16) / 15) / to_mp(stepped.e1).real <= 1
 
@@ -62,6 +62,6 @@ def test_what_the_fitted_slope_misses_is_in_its_error(size):
 def test_near_a_zero_of_the_solutions_the_plain_product_keeps_the_errors():
     with precision(128):
         state = Solutions(constants(ZERO), constants(ONE), arb(0.25), arb(0.125))
-        data = step_in(constants(joined(SHEAR, ZERO, ZERO, ONE)), state, TaylorModel.constant(1), 60).data()
+        data = step_in(constants(joined(SHEAR, ZERO, ZERO, ONE)), state, lambda _: TaylorModel.constant(1), 60).data()
     # U = I/4 goes to SHEAR/4, and V = 9 I/8 stays.
     assert all(data[i][j].error >= SHEAR[i][j] / 4 for i in range(2) for j in range(2)) and data[2][0].error >= 0.125

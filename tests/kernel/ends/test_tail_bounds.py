@@ -18,7 +18,7 @@ from certres.kernel.ends.volterra import Cut
 from certres.kernel.ode.energies import Energies
 from certres.kernel.ode.equation import LINE_ORDER
 from certres.kernel.operator import RIGHT
-from certres.kernel.plan import REAL_AXIS, Route
+from certres.kernel.plan import FULL_EFFORT, REAL_AXIS, Route
 from certres.planning.domains import energy_disc
 from certres.planning.planner import Planner
 from tests.support.closed_forms import number
@@ -216,7 +216,7 @@ def test_an_error_at_the_cut_is_carried_to_the_vertex(z, monkeypatch):
     with precision(128), mp.workdps(40):
         energies, view = Energies(energy_disc(PLANE, [k.disc], False), 64), PLANE.view(k.disc, 0)
         plan = Planner({RIGHT: Route(F(0), F(1), REAL_AXIS, F(2), (0,) * 6)})
-        (value,), (slope,) = tail.on(energies, plan, None).data(view, energies.on(view.energy))
+        (value,), (slope,) = tail.on(energies, plan, None).data(view, energies.on(view.energy), FULL_EFFORT)
 
         def u(x):
             return mp.exp(1j * z * x) * mp.hyp0f1(1 - 0.5j * z, mp.exp(-4 * x) / 16)
@@ -228,7 +228,7 @@ def test_an_error_at_the_cut_is_carried_to_the_vertex(z, monkeypatch):
 
 
 def slope_after(matrix, value, slope):
-    return step_in(matrix, Solutions.of([[value], [slope]]), TaylorModel.constant(1), 50).data()[1][0]
+    return step_in(matrix, Solutions.of([[value], [slope]]), lambda _: TaylorModel.constant(1), 50).data()[1][0]
 
 
 def test_the_radii_of_coefficients_are_carried_too():
@@ -308,7 +308,7 @@ def test_the_slope_of_an_uncertain_tail_holds_for_its_extreme_members(legs):
     with precision(128), mp.workdps(30):
         energies = Energies(energy_disc(PLANE, [view.disc], False), 64)
         plan = Planner({RIGHT: Route(F(0), F(1), REAL_AXIS, F(1, 4), (0,) * legs)})
-        (value,), (slope,) = tail.on(energies, plan, None).data(view, energies.on(view.energy))
+        (value,), (slope,) = tail.on(energies, plan, None).data(view, energies.on(view.energy), FULL_EFFORT)
         shares = []
         for a in "-0.101", "-0.099":
             truth = mp.diff(lambda x, a=a: mp.log(mp.hyp0f1(3, mp.mpf(a) * mp.exp(-x))) - x, 1)
