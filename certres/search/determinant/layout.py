@@ -20,7 +20,7 @@ from certres.search.determinant.roots import decimal_disc
 
 _CELL_PHASE = 16  # half-diagonal of a cell times the length
 _BLOCK_SIDE = 2.3  # in cell diagonals
-_SLACK = 1.1  # for the rounding of a cell's disc
+_SLACK, _ROUNDING = 1.1, 1.03  # for the rounding of a cell's disc: at most, and as a rule
 _MOST_BLOCKS = 200_000
 _MOST_SHARES = 4  # along each side of an area whose blocks are only found on the way
 MARGIN = 1.15  # leaves room to choose a contour that avoids the zeros
@@ -135,7 +135,8 @@ class Layout:
             if (obstacle := self._obstacles.in_disc(self.round(box, sheet).disc)) is None:
                 yield box
             else:
-                yield from self.reachable(self._past(box, sheet, obstacle), sheet)
+                parts = self._past(box, sheet, obstacle)
+                yield from self.reachable(parts and self._obstacles.peeled(box, MARGIN * _ROUNDING) or parts, sheet)
 
     def past_singular_point(self, box: Box, sheet: int) -> list[Box] | None:
         """For a box without a model: its parts, if a pole of an exponential tail's series is the cause."""

@@ -11,6 +11,7 @@ from certres.planning.guide import Guess, Guide, Sight
 from certres.planning.rays import binds_endlessly
 
 _NEAREST_APPROACH = Fraction(72, 100)  # of a cell to a branch point, as its radius over the distance
+_SLAB_SHARES = 0.875, 0.75, 0.625, 0.5, 0.375
 _PROBE_BITS = 48
 _FINEST_AT_BRANCH_POINT = Fraction(1, 10**30)
 _FINEST_AT_THRESHOLD = Fraction(1, 10**9)  # of the region's size
@@ -33,6 +34,12 @@ class Obstacle(NamedTuple):
     reason: str
     detail: str
     finest: Fraction
+
+
+def _cut(box: Box, share: Fraction, is_upright: bool) -> list[Box]:
+    if is_upright:
+        return [replace(box, right=(x := box.left + share * box.width)), replace(box, left=x)]
+    return [replace(box, high=(y := box.low + share * box.height)), replace(box, low=y)]
 
 
 class Obstacles:
@@ -66,6 +73,25 @@ class Obstacles:
         if self.guide.is_uncertain:
             return Obstacle("uncertain-input", detail, _FINEST_AT_UNCERTAIN_ZERO)
         return Obstacle("precision-limit", detail, _FINEST_AT_FREE_CHANNEL)
+
+    def peeled(self, box: Box, margin: float) -> list[Box]:
+        """For a box beside a branch point: its largest slab that can be one cell, and the rest. Empty if none can."""
+        if self.guide.tails:
+            return []  # A cell's ray grows long as it nears the branch point.
+        points = [complex(*point.centre) for point in self._branch_points]
+        corner, sides = complex(box.left, box.low), complex(box.width, box.height)
+
+        def is_cell(start: complex, diagonal: complex) -> bool:
+            distance = min(abs(start + diagonal / 2 - point) for point in points)
+            return margin * abs(diagonal) / 2 < _NEAREST_APPROACH * distance
+
+        for share in _SLAB_SHARES:
+            wide, tall = complex(sides.real * share, sides.imag), complex(sides.real, sides.imag * share)
+            slabs = [(wide, 0), (wide, 1)] * (2 * wide.real > wide.imag) + [(tall, 0), (tall, 1)] * (2 * tall.imag > tall.real)
+            for diagonal, is_last in slabs:
+                if is_cell(corner + is_last * (sides - diagonal), diagonal):
+                    return _cut(box, Fraction(1 - share if is_last else share), diagonal is wide)
+        return []
 
     @cached_property
     def _branch_points(self) -> list[Box]:

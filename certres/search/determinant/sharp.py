@@ -26,6 +26,7 @@ _GUARD_BITS = 16
 _SURVEY_BITS = 56
 _TAIL_SURVEY_BITS = 24
 _LEAN_BITS = 20  # at which a cell is tried first, where precision is dear
+_LEAN_PHASE = 3.5  # A cell on which F varies more needs about as many terms at any precision.
 _FEWEST_CLEAN_BITS = 12
 _LEAN_BITS_TO_SPLIT = 24
 _CLEAN_BITS_TO_SPLIT = 80  # With fewer, a failure is put down to the precision and not to the cell's size.
@@ -102,10 +103,12 @@ class SharpSearch:
 
     def _settle_leanly(self, box: Box, place: Guess, built: Built, source: Source) -> bool:
         """With the few bits that a count needs. Neighbours lose about as many as each other."""
-        if (sight := self.guide.sight(place, built.outlook.accuracy)) is None:
-            return False
-        bits = _LEAN_BITS + self._cancelled + math.ceil(sight.spread * sight.length / math.log(2))
-        effort = self.guide.effort(built.outlook, place, source.bits if self.guide.tails else bits)
+        sight, bits = self.guide.sight(place, built.outlook.accuracy), source.bits
+        if not self.guide.tails:
+            if sight is None or (phase := sight.spread * sight.length) > _LEAN_PHASE:
+                return False
+            bits = _LEAN_BITS + self._cancelled + math.ceil(phase / math.log(2))
+        effort = self.guide.effort(built.outlook, place, bits)
         if (cell := built.patch.cell(*place, effort)) is None:
             return False
         self._cancelled = max(0, cell.bits - max(0, int(min(_clean_bits(cell.model), cell.bits))) - 4)
