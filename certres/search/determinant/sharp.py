@@ -27,6 +27,7 @@ _SURVEY_BITS = 56
 _TAIL_SURVEY_BITS = 24
 _LEAN_BITS = 20  # at which a cell is tried first, where precision is dear
 _LEAN_PHASE = 3.5  # A cell on which F varies more needs about as many terms at any precision.
+_LEAN_PHASE_IN_ENERGY = 20  # There the series of a wavenumber takes two terms a bit.
 _FEWEST_CLEAN_BITS = 12
 _LEAN_BITS_TO_SPLIT = 24
 _CLEAN_BITS_TO_SPLIT = 80  # With fewer, a failure is put down to the precision and not to the cell's size.
@@ -105,7 +106,8 @@ class SharpSearch:
         """With the few bits that a count needs. Neighbours lose about as many as each other."""
         sight, bits = self.guide.sight(place, built.outlook.accuracy), source.bits
         if not self.guide.tails:
-            if sight is None or (phase := sight.spread * sight.length) > _LEAN_PHASE:
+            phase = math.inf if sight is None else sight.spread * sight.length
+            if phase > (_LEAN_PHASE_IN_ENERGY if self.guide.surface.variable == "energy" else _LEAN_PHASE):
                 return False
             bits = _LEAN_BITS + self._cancelled + math.ceil(phase / math.log(2))
         effort = self.guide.effort(built.outlook, place, bits)
