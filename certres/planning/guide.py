@@ -185,14 +185,14 @@ class Guide:
             return False
         return all(need.is_met_by(outlook.routes[side]) for side, need in sight.needs.items())
 
-    def effort(self, outlook: Outlook, cell: Lifted, bits: int) -> Effort:
-        """That much of a patch's precision, and only the legs of its rays that this cell needs."""
-        sight, legs = self.sight(cell, outlook.accuracy) if self.tails else None, {}
+    def effort(self, outlook: Outlook, cell: Lifted) -> Effort:
+        """Only the legs of a patch's rays, and their bits, that this cell needs."""
+        sight, legs = self.sight(cell, outlook.accuracy), {}
         for side, need in sight.needs.items() if sight else ():
             legs[side] = (
                 None if need.series else legs_for(need, outlook.routes[side].step)[outlook.routes[side].perturbed :]
             )
-        return Effort(bits, (legs.get(LEFT), legs.get(RIGHT)))
+        return Effort(legs=(legs.get(LEFT), legs.get(RIGHT)))
 
     def near_branch_point(self, box: Box, sheet: int, accuracy: int) -> Outlook | None:
         """For `Patch.avoids_zero`, on a box so near a branch point that F is nearly constant between them."""

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,7 +14,9 @@ from certres.kernel.arithmetic.taylor import TaylorModel
 from certres.kernel.check.findings import Gap
 from certres.kernel.determinant.completeness import with_mirrors
 from certres.kernel.geometry.shapes import Box
+from certres.kernel.jost import Cell
 from certres.kernel.ode.energies import working_bits
+from certres.kernel.plan import FULL_EFFORT, Effort
 from certres.kernel.zeros import Count
 from certres.planning.guide import Built, Guess, Guide
 from certres.search.determinant.goal import Goal
@@ -29,8 +32,7 @@ _LEAN_BITS = 20  # at which a cell is tried first, where precision is dear
 _LEAN_PHASE = 3.5  # A cell on which F varies more needs about as many terms at any precision.
 _LEAN_PHASE_IN_ENERGY = 20  # There the series of a wavenumber takes two terms a bit.
 _FEWEST_CLEAN_BITS = 12
-_LEAN_BITS_TO_SPLIT = 24
-_CLEAN_BITS_TO_SPLIT = 80  # With fewer, a failure is put down to the precision and not to the cell's size.
+_CLEAN_BITS_TO_SPLIT, _TAIL_BITS_TO_SPLIT = 80, 18
 _FIRST_LEAP_BITS = 80
 _MOST_SPLITS = 12
 _MOST_REFINEMENTS = 16
@@ -78,11 +80,8 @@ class SharpSearch:
         while pending:
             work.check()
             box, splits = pending.pop()
-            place = self.layout.round(box, sheet)
-            if self.guide.is_dear and self._settle_leanly(box, place, built, source):
-                continue
-            cell = built.patch.cell(*place)
-            if cell is not None and self._settle(box, Isolator(cell, source, self.goal, self.ledger)):
+            cell, is_settled = self._settled(box, self.layout.round(box, sheet), built, source)
+            if is_settled:
                 continue
             if cell is None and (parts := self.layout.past_singular_point(box, sheet)) is not None:
                 pending += [(part, splits) for part in parts]
@@ -90,10 +89,7 @@ class SharpSearch:
                 self._give_up([box], sheet, "its zeros could not be counted")
             elif cell is None:
                 unsettled.append((box, splits + 3))
-            elif (
-                _clean_bits(cell.model)
-                < (_LEAN_BITS_TO_SPLIT if self.guide.tails else _CLEAN_BITS_TO_SPLIT) + 10 * splits
-            ):
+            elif self._is_too_noisy(cell, splits):
                 unsettled.append((box, splits))
             else:
                 pending += self._split(box, sheet, splits)
@@ -102,19 +98,33 @@ class SharpSearch:
             self._shrink(list(filter(self._accuracy_wanted, own)), built, source)
         return unsettled
 
-    def _settle_leanly(self, box: Box, place: Guess, built: Built, source: Source) -> bool:
-        """With the few bits that a count needs. Neighbours lose about as many as each other."""
-        sight, bits = self.guide.sight(place, built.outlook.accuracy), source.bits
-        if not self.guide.tails:
-            phase = math.inf if sight is None else sight.spread * sight.length
-            if phase > (_LEAN_PHASE_IN_ENERGY if self.guide.surface.variable == "energy" else _LEAN_PHASE):
-                return False
-            bits = _LEAN_BITS + self._cancelled + math.ceil(phase / math.log(2))
-        effort = self.guide.effort(built.outlook, place, bits)
-        if (cell := built.patch.cell(*place, effort)) is None:
-            return False
-        self._cancelled = max(0, cell.bits - max(0, int(min(_clean_bits(cell.model), cell.bits))) - 4)
-        return self._settle(box, Isolator(cell, source, self.goal, self.ledger, effort))
+    def _settled(self, box: Box, place: Guess, built: Built, source: Source) -> tuple[Cell | None, bool]:
+        """The best cell that was tried, and whether it settled the box. A count needs few bits, so those come first."""
+        for effort in [*self._lean_effort(place, built), FULL_EFFORT]:
+            if (cell := built.patch.cell(*place, effort)) is None:
+                continue
+            clean_bits = max(0, min(_clean_bits(cell.model), cell.bits))
+            if effort is not FULL_EFFORT:
+                self._cancelled = max(0, round(cell.bits - clean_bits) - _GUARD_BITS // 4)
+            if self._settle(box, Isolator(cell, source, self.goal, self.ledger, effort)):
+                return cell, True
+            if cell.bits == source.bits and clean_bits >= source.accuracy:
+                break
+        return cell, False
+
+    def _lean_effort(self, place: Guess, built: Built) -> Iterator[Effort]:
+        if self.guide.tails:
+            yield self.guide.effort(built.outlook, place)
+        elif self.guide.is_dear and (sight := self.guide.sight(place, built.outlook.accuracy)):
+            phase = sight.spread * sight.length
+            if phase <= (_LEAN_PHASE_IN_ENERGY if self.guide.surface.variable == "energy" else _LEAN_PHASE):
+                # Neighbours lose about as many bits as each other.
+                yield Effort(_LEAN_BITS + self._cancelled + math.ceil(phase / math.log(2)))
+
+    def _is_too_noisy(self, cell: Cell, splits: int) -> bool:
+        """Whether a failure is put down to the precision, and not to the cell's size."""
+        enough = _TAIL_BITS_TO_SPLIT + 4 * splits if self.guide.tails else _CLEAN_BITS_TO_SPLIT + 10 * splits
+        return _clean_bits(cell.model) < enough
 
     def _split(self, box: Box, sheet: int, splits: int) -> _Pending:
         if splits >= _MOST_SPLITS:
