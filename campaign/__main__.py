@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from campaign.drawing import Dice, draw
+from campaign.aiming import aimed
+from campaign.drawing import Dice
 from campaign.trial import FAILURES, OUTCOMES, Trial, problem_file, run, shrunk
 from certres import InputError, work
 from certres.output.atomic import write_text
@@ -30,7 +31,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--show", type=int, metavar="SEED", help="print that problem's file, and run nothing")
     options = parser.parse_args(arguments)
     if options.show is not None:
-        print(problem_file(draw(Dice(options.show))), end="")
+        print(problem_file(aimed(Dice(options.show))), end="")
         return 0
     seeds, log = range(options.first, options.first + options.count), options.folder / "trials.jsonl"
     options.folder.mkdir(parents=True, exist_ok=True)
@@ -70,11 +71,12 @@ def summary(trials: list[Trial]) -> str:
     features = Counter(feature for trial in trials for feature in trial.features)
     lines = [
         f"{len(trials)} problems with {sum(trial.poles for trial in trials)} poles",
+        f"with a pole: {sum(trial.poles > 0 for trial in trials)}",
         ", ".join(f"{outcome}: {outcomes[outcome]}" for outcome in OUTCOMES),
         f"ordinary: {len(ordinary)}, of which complete: {sum(trial.outcome == 'complete' for trial in ordinary)}",
         f"accepted by the second checker too: {sum(trial.is_rechecked for trial in trials)}",
         f"largest undecided share of a region: {max((trial.undecided for trial in trials), default=0):.2g}",
-        f"slow: {len(slow)} {[trial.seed for trial in slow[:_LISTED]]}",
+        f"over {_SLOW_SECONDS} CPU seconds to certify: {len(slow)} {[trial.seed for trial in slow[:_LISTED]]}",
         "CPU seconds: " + ", ".join(f"{name} {total:.0f}" for name, total in seconds.items()),
         "kinds: " + ", ".join(f"{name} {count}" for name, count in features.most_common()),
     ]

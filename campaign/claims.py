@@ -8,13 +8,17 @@ from typing import Any
 
 import mpmath as mp
 
+from campaign.counting import count_in_box, zeros_near
 from campaign.model import Case
 from campaign.truth import Digits, Doubles, Jost
 from tests.support.closed_forms import number, zeros_in_box, zeros_in_disc
 
 _GUARD_DIGITS = 14
+_RECOUNT_DIGITS = 25
 _WIDE = 1e-9  # doubles can count round a disc of this radius
+_SLOPE_ERROR = 1e-3  # relative, of a derivative in doubles
 _DEEPEST_LEVEL = -150  # below every bound state that can be drawn
+_HIGHEST_DEGREE = 9  # above R (|z| + sqrt|V|) wherever poles are not listed by l
 _UNDER_THRESHOLD = Fraction(1, 1000)
 
 Side = list[Fraction]
@@ -41,8 +45,12 @@ def false_claims(case: Case, data: dict[str, Any]) -> Iterator[str]:
     decided = [box for box in data["boxes"] if box["status"] != "undecided"]
     for member in (-1, 1) if case.is_uncertain else (0,):
         least, most = [0] * len(decided), [0] * len(decided)
-        for degree in _degrees(case, data):
-            wave = _PartialWave(case, data, degree, member)
+        waves = [_PartialWave(case, data, degree, member) for degree in _degrees(case, data)]
+        if not case.has_partial_waves:
+            for pole in data["poles"]:
+                if (total := sum(wave.take_share(pole) for wave in waves)) != pole["multiplicity"]:
+                    yield f"the disc at {pole['re']}, {pole['im']} holds {total} poles, not {pole['multiplicity']}"
+        for wave in waves:
             yield from wave.false_claims()
             for index, box in enumerate(decided):
                 for zero in wave.zeros:
@@ -57,6 +65,8 @@ def _degrees(case: Case, data: dict[str, Any]) -> list[int | None]:
     """Where the claims are about every l: those that were searched, and two more."""
     if case.dimension == 1 or "channel_momenta" in case.keys:
         return [None]
+    if not case.has_partial_waves:
+        return list(range(_HIGHEST_DEGREE + 1))
     searched = max(int(box.get("figures", {}).get("channels", 0)) for box in data["boxes"])
     return case.keys.get("angular_momenta") or list(range(searched + 2))
 
@@ -77,10 +87,21 @@ class _PartialWave:
         self.limits = case.limits
         corners = [abs(complex(x, y)) for re, im, _ in map(_place, data["boxes"]) for x in re for y in im]
         self.reach = max(corners) if self.variable == "energy" else float(case.kinetic) * max(corners) ** 2
+        self.made: dict[tuple[bool, int], Jost] = {}
         self.quick = self._jost(Doubles)
 
-    def _jost(self, arithmetic: Any) -> Jost:
-        return Jost(self.case, self.momenta, self.member, self.reach, arithmetic)
+    def _jost(self, arithmetic: Any, digits: int = 16) -> Jost:
+        if (key := (arithmetic is Doubles, digits)) not in self.made:
+            self.made[key] = Jost(self.case, self.momenta, self.member, self.reach, arithmetic, digits)
+        return self.made[key]
+
+    def take_share(self, pole: dict[str, Any]) -> int:
+        """Of a disc that is listed without an angular momentum, list the poles that have this one."""
+        re, im, radius = (Fraction(pole[key]) for key in ("re", "im", "radius"))
+        function = self.quick.near(complex(re, im), self.variable, pole.get("sheet", 0))
+        if share := self.harmonics * zeros_in_disc(function, re, im, max(radius, Fraction(_WIDE))):
+            self.poles.append(pole | {"multiplicity": share})
+        return share
 
     def false_claims(self) -> Iterator[str]:
         for pole in self.poles:
@@ -102,15 +123,20 @@ class _PartialWave:
         if radius > _WIDE * max(1, abs(place)):
             function = self.quick.near(place, self.variable, sheet)
             if zeros_in_disc(function, re, im, radius) == count:
-                if count == 1:
-                    self.zeros[-1] = Zero(complex(_secant(function, place, float(radius))), 1, sheet, _WIDE)
+                if found := zeros_near(function, place, float(radius), count):
+                    self.zeros[-1:] = [Zero(zero, 1, sheet, _WIDE) for zero in found]
                 return not rest
-        with mp.workdps(_GUARD_DIGITS + len(str(radius.denominator // radius.numerator))):
-            function = self._jost(Digits()).near(place, self.variable, sheet)
+        digits = _GUARD_DIGITS + len(str(radius.denominator // radius.numerator))
+        digits += -digits % 4  # so that more discs share the series
+        with mp.workdps(digits):
+            function = self._jost(Digits(), digits).near(place, self.variable, sheet)
             if count > 1 or radius > _WIDE:
                 return zeros_in_disc(function, re, im, radius) == count and not rest
             centre = number((re, im))
-            return abs(_secant(function, centre, number(radius)) - centre) <= number(radius) * (1 + 1e-6) and not rest
+            value, slope = function(centre), _slope(self._jost(Doubles, digits).near(place, self.variable, sheet), place)
+            if abs(value) >= abs(slope) * number(radius) * (1 - _SLOPE_ERROR):
+                slope = (function(centre + number(radius)) - value) / number(radius)
+            return abs(value) <= abs(slope) * number(radius) * (1 + 1e-6) and not rest
 
     def _has_its_kind(self, pole: dict[str, Any]) -> bool:
         if self.variable == "energy" or self.case.dimension % 2 == 0 or "kind" not in pole:
@@ -142,23 +168,23 @@ class _PartialWave:
         """The zeros in the box that are left once the listed ones are divided out. mpmath has the last word."""
         anchor = complex(sum(re) / 2, sum(im) / 2)
         near = [zero for zero in zeros if zero.is_in(re, im, sheet, 0.01)]
-        length = float(self.case.layers[-1].right - self.case.layers[0].left) * len(self.case.channels)
+        length = float(self.quick.case.layers[-1].right - self.quick.case.layers[0].left) * len(self.case.channels)
         extent = float(max(re[1] - re[0], im[1] - im[0]))
         pieces = 4 * math.ceil(length * (extent if variable == "wavenumber" else math.sqrt(extent)) / 2)
 
-        def left_over(jost: Jost, pieces: int) -> int:
+        def left_over(jost: Jost, count: Any, pieces: int) -> int:
             function = jost.near(anchor, variable, sheet)
             try:
-                return zeros_in_box(
+                return count(
                     lambda z: function(z) / math.prod((z - zero.place) ** zero.count for zero in near), re, im, pieces
                 )
             except (AssertionError, ZeroDivisionError, ValueError) as error:
                 raise Unjudged(f"{[*map(str, re)]} x {[*map(str, im)]}: {error}") from None
 
-        if not left_over(self.quick, pieces):
+        if not left_over(self.quick, count_in_box, pieces):
             return 0
-        with mp.workdps(25):
-            return left_over(self._jost(Digits()), 2 * pieces + 4)
+        with mp.workdps(_RECOUNT_DIGITS):
+            return left_over(self._jost(Digits(), _RECOUNT_DIGITS), zeros_in_box, 2 * pieces + 4)
 
     def _unlisted_levels(self, claim: dict[str, Any]) -> int:
         top = min([*self.limits, *([Fraction(claim["below"])] if "below" in claim else [])]) - _UNDER_THRESHOLD
@@ -170,7 +196,8 @@ class _PartialWave:
         return self._unlisted([Fraction(_DEEPEST_LEVEL), top], [Fraction(-9), Fraction(9)], 0, "energy", levels)
 
 
-def _secant(function: Any, start: Any, step: Any) -> Any:
-    """Its error is about the square of the step."""
-    value = function(start)
-    return start - value * step / (function(start + step) - value)
+def _slope(function: Any, place: complex) -> complex:
+    """The derivative in doubles, or 0 if two difference quotients disagree about it."""
+    step = 1e-5 * min(1, abs(place)) or 1e-5
+    first, second = ((function(place + h) - function(place - h)) / (2 * h) for h in (step, 0.3j * step))
+    return first if abs(first - second) < abs(first) * _SLOPE_ERROR / 10 else 0

@@ -7,10 +7,20 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
 
-from campaign.model import ONE, UNCERTAINTY, ZERO, Case, End, Layer, Number, Term
+from campaign.model import ONE, STEEP, UNCERTAINTY, ZERO, Case, End, Layer, Number, Term
 
 _WALLS = {"dirichlet": 1, "neumann": 1, "robin": 1}
-_DECAYING = ("exp", "sech", "fermi", "coulomb")
+_DECAYING = {"coulomb": "Coulomb", "gauss": "Gaussian tail", "power": "power tail"}
+_DECAYING |= dict.fromkeys(("exp", "sech", "fermi"), "tail")
+# The weights of (method, dimension, whether the potential is off centre), beside 100 for the determinant method.
+_OTHER_METHODS = {
+    ("resolvent", 1, False): 0.4,
+    ("both", 1, False): 0.4,
+    ("spectral", 2, False): 0.25,
+    ("spectral", 3, False): 0.1,
+    ("auto", 2, True): 0.35,
+    ("auto", 3, True): 0.2,
+}
 _HBAR_SQUARED_OVER_2 = "0.038099821"  # eV nm^2 m_e
 
 
@@ -38,23 +48,32 @@ class Dice:
         return Fraction(self.pick(name, dict.fromkeys(steps, 1)), parts)
 
 
-def draw(dice: Dice) -> Case:
-    return _Drawing(dice).case()
+def draw(dice: Dice, attempt: int = 0) -> Case:
+    """Another attempt gives the same operator another region."""
+    drawing = _Drawing(dice, attempt)
+    other = dice.pick("method", {None: 100, **_OTHER_METHODS})
+    return drawing.for_method(*other) if other else drawing.case()
 
 
 class _Drawing:
-    def __init__(self, dice: Dice) -> None:
-        self.dice, self.features = dice, set()
-        self.dimension = dice.pick("dimension", {1: 12, 3: 4, 2: 2, 4: 0.6, 5: 0.6})
-        self.is_line = self.dimension == 1
-        self.features.add("line" if self.is_line else "odd dimension" if self.dimension % 2 else "even dimension")
+    def __init__(self, dice: Dice, attempt: int) -> None:
+        self.dice, self.features, self.attempt = dice, set(), attempt
+
+    def set_dimension(self, dimension: int) -> None:
+        self.dimension, self.is_line = dimension, dimension == 1
+        self.features.add("line" if self.is_line else "odd dimension" if dimension % 2 else "even dimension")
+
+    def outline(self) -> None:
+        dice = self.dice
+        self.set_dimension(dice.pick("dimension", {1: 12, 3: 4, 2: 2, 4: 0.6, 5: 0.6}))
         self.bound_states = self.has("bound states", 0.04)
         self.size = dice.pick("size", {2: 4, 3: 1}) if self.has("channels", 0.12) else 1
         self.is_complex = not self.bound_states and self.has("complex", 0.25)
         self.is_medium = self.has("medium", 0.12)
         self.ends = self.end("left"), self.end("right")
         self.has_pieces = any(end.formula("x") for end in self.ends)
-        self.has_own_momenta = self.size > 1 and not self.is_line and self.has("channel momenta", 0.5)
+        may_differ = self.size > 1 and not self.is_line and "tail" not in self.features
+        self.has_own_momenta = may_differ and self.has("channel momenta", 0.5)
 
     def has(self, feature: str, probability: float) -> bool:
         if found := self.dice.chance(feature, probability):
@@ -70,20 +89,25 @@ class _Drawing:
         if side == "left" and not self.is_line:
             kinds = {"origin": 12, **_WALLS}
         else:
-            tails = is_scalar * (not self.bound_states) * (1 if side == "right" else 0.3)
-            kinds = {"outgoing": 20, **_WALLS, "harmonic": tails, "coulomb": tails}
+            tails = (not self.bound_states) * (1 if side == "right" else 0.3)
+            kinds = {"outgoing": 20, **_WALLS, "harmonic": tails * is_scalar, "coulomb": tails * 0.8}
+            kinds |= {"gauss": tails * 0.3, "power": tails * 0.2} | dict.fromkeys(STEEP, tails * 0.15 * is_scalar)
             kinds |= dict.fromkeys(("exp", "sech", "fermi"), tails * 0.6 * (self.dimension in (1, 3)))
             kinds |= {"origin": is_scalar * (side == "left") * (not self.is_medium)}
         end = End(dice.pick(side, kinds))
         if end.is_wall:
             self.features.add("wall")
             return replace(end, height=self.number(f"{side} h", 2))
-        if end.kind == "harmonic":
-            self.features.add("growth")
-            return replace(end, height=(dice.real(f"{side} growth", 1, 6), ZERO))
+        if end.kind in ("harmonic", *STEEP):
+            self.features.add("steep growth" if end.kind in STEEP else "growth")
+            return replace(end, height=(dice.real(f"{side} growth", 1, 6), ZERO), a=dice.real(f"{side} rate", 1, 2))
         if end.kind in _DECAYING:
-            self.features.add("Coulomb" if end.kind == "coulomb" else "tail")
+            self.features |= {_DECAYING[end.kind]} | (set() if is_scalar else {"channels with tails"})
             end = replace(end, height=self.number(f"{side} tail", 4), a=dice.real(f"{side} rate", 2, 4))
+        if end.kind == "power":
+            end = replace(end, a=dice.pick(f"{side} exponent", {2: 1, 3: 1, 4: 1, 6: 1}))
+        if end.kind == "gauss" and not is_scalar:
+            end = replace(end, coupling=self.number(f"{side} tail coupling", 3))
         if end.is_open and is_scalar and dice.chance(f"{side} has a limit", 0.1):
             self.features.add("thresholds")
             end = replace(end, limit=dice.real(f"{side} limit", -3, 3))
@@ -155,7 +179,10 @@ class _Drawing:
         if at_origin and form != "steps" and not self.is_medium:
             if self.size == 1 and (self.is_line or self.has("core", 0.2)):
                 self.features.add("core")
-                layers[0].terms.append(Term((self.dice.real("g", 0.1, 4), ZERO), a=-2))
+                is_steep = not self.bound_states and self.has("steep core", 0.15)
+                power = self.dice.pick("core power", {4: 1, 6: 1, 12: 1}) if is_steep else 2
+                g = self.dice.real("g", 0.1, 4) * (layers[0].right / 2) ** (power - 2)
+                layers[0].terms.append(Term((g, ZERO), a=-power))
             if self.has("1/r at the origin", 0.3):
                 layers[0].terms.append(Term(self.number("charge", 4), a=-1))
         elif self.is_line and not self.has_pieces and form != "expression" and self.has("even", 0.2):
@@ -177,8 +204,39 @@ class _Drawing:
                     layer.weight = dice.real(f"weight {k}", 0.5, 3), loss
                 if name != "weight":
                     layer.kinetic = dice.real(f"kinetic {k}", 0.5, 2), loss
+                if self.has("graded", 0.12):
+                    layer.weight_rate = dice.real(f"weight rate {k}", -0.8, 0.8) * (name != "kinetic")
+                    layer.kinetic_rate = dice.real(f"kinetic rate {k}", -0.8, 0.8) * (name != "weight")
+
+    def for_method(self, method: str, dimension: int, is_shifted: bool) -> Case:
+        """A short, bounded potential of one channel and a small region, as the methods with matrices need."""
+        dice, self.size = self.dice, 1
+        self.set_dimension(dimension)
+        self.features.add(f"no symmetry in {dimension}D" if is_shifted else f"method {method}")
+        self.is_complex = self.has("complex", 0.25)
+        if self.is_line:
+            form, self.ends, self.has_pieces = dice.pick("form", {"steps": 2, "pieces": 1}), (End(), End()), False
+            breaks = enumerate(pairwise(self.breaks(dice.pick("layers", {1: 1, 2: 1}))))
+            layers = [Layer(a, b, self.terms(f"layer {k}", form, False)) for k, (a, b) in breaks]
+        else:
+            form, self.ends, radius = "pieces", (End("origin"), End()), dice.real("radius", 0.7, 1.1)
+            re, im = -dice.real("depth", 3, 20), self.number("depth", 8)[1]
+            powers = dice.pick("profile", {(1, -2, 1): 2, (1, -1): 1, (1,): 1})
+            sizes = [(2 * n, c / radius ** (2 * n)) for n, c in enumerate(powers)]
+            layers = [Layer(ZERO, radius, [Term((re * size, im * size), a=n) for n, size in sizes])]
+        centre = tuple(dice.real(f"centre {k}", -0.15, 0.15, 20) for k in range(dimension * is_shifted))
+        digits = 2 if is_shifted or method == "resolvent" else dice.pick("digits", {4: 1, 7: 1})
+        re_side, im_side = self.side("re", -1.2, 2.5, 2.4), self.side("im", -1, 1.5, 2)
+        if self.dice.chance(f"on the axis {self.attempt}", 0.5):
+            re_side, im_side = self.side("re", -0.5, -0.3, 1.6), self.side("im", 0.3, 2, 2.4)
+        elif not self.is_line:
+            re_side, im_side = self.side("re", 0.3, 2, 2), self.side("im", -1, -0.6, 1.6)
+        region = {"re": list(map(str, re_side)), "im": list(map(str, im_side))}
+        keys = {"digits": digits, "method": method, "region": region}
+        return Case(dimension, layers, self.ends, [ZERO], ONE, form, keys, centre=centre, features=self.features)
 
     def case(self) -> Case:
+        self.outline()
         dice, needs_core = self.dice, self.is_line and self.ends[0].kind == "origin"
         plain = not self.has_pieces and not needs_core
         tables = 0.6 * plain * (self.size == 1)
@@ -206,8 +264,6 @@ class _Drawing:
         case.bound_states = self.bound_states
         if not self.bound_states:
             keys["region"] = self.region(case)
-        if self.features <= {"line", "steps", "expression", "complex", "even"} and self.has("both methods", 0.03):
-            keys["method"] = "both"
         return case
 
     def momenta(self) -> dict[str, Any]:
@@ -222,16 +278,14 @@ class _Drawing:
             return {}
         return {"angular_momenta": [self.dice.pick("l", {0: 3, 1: 2, 2: 2, 3: 1, 7: 0.5})]}
 
+    def side(self, name: str, low: float, high: float, longest: float) -> list[Fraction]:
+        start = self.dice.real(name + "'" * self.attempt, low, high) + Fraction(13, 1000)
+        return [start, start + self.dice.real(f"{name} length", longest / 2, longest)]
+
     def region(self, case: Case) -> dict[str, Any]:
         """Its sides are odd numbers, on which no pole is likely to lie. With a tail it keeps off the cut."""
-        dice = self.dice
-        limits = case.limits
-        has_cut = bool(self.features & {"tail", "Coulomb"})
-
-        def side(name: str, low: float, high: float, longest: float) -> list[Fraction]:
-            start = dice.real(name, low, high) + Fraction(13, 1000)
-            return [start, start + dice.real(f"{name} length", longest / 2, longest)]
-
+        dice, side, limits = self.dice, self.side, case.limits
+        has_cut = bool(self.features & set(_DECAYING.values()))
         if len(limits) != 1 or self.has("energy", 0.2):
             self.features.add("energy")
             lowest = float(max(limits)) + 1 if has_cut and limits else -12

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import certres
+from campaign.aiming import aimed
 from campaign.claims import Unjudged, false_claims
-from campaign.drawing import Dice, draw
+from campaign.drawing import Dice
 from campaign.model import Case
 from certres import work
 from proofs import recheck
@@ -47,8 +48,8 @@ def problem_file(case: Case) -> str:
 
 
 def run(seed: int, plain: frozenset[str] = frozenset()) -> Trial:
-    case = draw(Dice(seed, plain))
-    trial = Trial(seed, sorted(case.features))
+    start, case = time.process_time(), aimed(Dice(seed, plain))
+    trial = Trial(seed, sorted(case.features), seconds={"drawing": round(time.process_time() - start, 3)})
     try:
         trial.outcome, trial.detail = _judge(case, trial)
     except work.OutOfTime:
@@ -69,7 +70,7 @@ def shrunk(failure: Trial) -> Case:
     tried: set[str] = set()
     while True:
         dice = Dice(failure.seed, plain)
-        case = draw(dice)
+        case = aimed(dice)
         if (name := next((name for name in dice.names if name not in tried), None)) is None:
             return case
         tried.add(name)
