@@ -8,7 +8,7 @@ from campaign.drawing import Dice, draw
 from campaign.model import Case
 from campaign.truth import Doubles, Jost
 
-_ATTEMPTS = 3
+_ATTEMPTS = 5
 
 
 def aimed(dice: Dice) -> Case:

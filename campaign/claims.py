@@ -87,10 +87,14 @@ class _PartialWave:
         self.limits = case.limits
         corners = [abs(complex(x, y)) for re, im, _ in map(_place, data["boxes"]) for x in re for y in im]
         self.reach = max(corners) if self.variable == "energy" else float(case.kinetic) * max(corners) ** 2
+        if case.bound_states:
+            self.reach = max(self.reach, -_DEEPEST_LEVEL)
         self.made: dict[tuple[bool, int], Jost] = {}
-        self.quick = self._jost(Doubles)
+        self.quick = Jost(case, self.momenta, member, self.reach, Doubles)
 
     def _jost(self, arithmetic: Any, digits: int = 16) -> Jost:
+        if arithmetic is Doubles and self.quick.case == self.case:
+            return self.quick  # nothing is cut off, so the digits play no part
         if (key := (arithmetic is Doubles, digits)) not in self.made:
             self.made[key] = Jost(self.case, self.momenta, self.member, self.reach, arithmetic, digits)
         return self.made[key]
@@ -133,7 +137,10 @@ class _PartialWave:
             if count > 1 or radius > _WIDE:
                 return zeros_in_disc(function, re, im, radius) == count and not rest
             centre = number((re, im))
-            value, slope = function(centre), _slope(self._jost(Doubles, digits).near(place, self.variable, sheet), place)
+            value, slope = (
+                function(centre),
+                _slope(self._jost(Doubles, digits).near(place, self.variable, sheet), place),
+            )
             if abs(value) >= abs(slope) * number(radius) * (1 - _SLOPE_ERROR):
                 slope = (function(centre + number(radius)) - value) / number(radius)
             return abs(value) <= abs(slope) * number(radius) * (1 + 1e-6) and not rest

@@ -17,9 +17,9 @@ _OTHER_METHODS = {
     ("resolvent", 1, False): 0.4,
     ("both", 1, False): 0.4,
     ("spectral", 2, False): 0.25,
-    ("spectral", 3, False): 0.1,
+    ("spectral", 3, False): 0.15,
     ("auto", 2, True): 0.35,
-    ("auto", 3, True): 0.2,
+    ("auto", 3, True): 0.25,
 }
 _HBAR_SQUARED_OVER_2 = "0.038099821"  # eV nm^2 m_e
 
@@ -295,7 +295,9 @@ class _Drawing:
             if inside and not self.has("threshold inside", 0.2 / self.size**2):
                 # A branch point costs ten times as much as the rest.
                 gap = Fraction(513, 1000)
-                start = max(limits) + gap if dice.chance("above", 0.6) else min(limits) - gap - (high - low)
+                start = (
+                    max(limits) + gap if dice.chance(f"above {self.attempt}", 0.6) else min(limits) - gap - (high - low)
+                )
                 region["energy"] = [start, start + high - low]
             region["width"] = (
                 side("width from", -4, -1, 16) if dice.chance("wide", 0.5) else [0, dice.real("width to", 4, 16)]

@@ -160,7 +160,9 @@ class Case:
             return {"breaks": self._breaks(), "values": values}
         x, supports = "x" if self.dimension == 1 else "r", pairwise(self._breaks())
         pieces = zip(values, rates, supports, strict=True)
-        return {"pieces": [{"expression": f"({v})*exp(({c})*({x}-({a})))", "support": [a, b]} for v, c, (a, b) in pieces]}
+        return {
+            "pieces": [{"expression": f"({v})*exp(({c})*({x}-({a})))", "support": [a, b]} for v, c, (a, b) in pieces]
+        }
 
     def _shifted(self) -> dict[str, Any]:
         """The layers, which hold even powers alone, as shapes round the centre."""

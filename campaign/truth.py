@@ -17,6 +17,7 @@ from scipy import special
 
 from campaign.cutting import cut_off
 from campaign.model import UNCERTAINTY, Case, End, Layer, Term
+from campaign.transfer import Transfer
 from tests.support.closed_forms import number
 
 _PHASE_A_STEP = 4
@@ -61,12 +62,15 @@ class Jost:
     An end that has no closed form is cut off where that changes no more than the last of so many `digits`.
     """
 
-    def __init__(self, case: Case, momenta: Sequence[int], member: int, reach: float, arithmetic: Any, digits: int = 16) -> None:
+    def __init__(
+        self, case: Case, momenta: Sequence[int], member: int, reach: float, arithmetic: Any, digits: int = 16
+    ) -> None:
         self.case, self.member, self.m = cut_off(case, reach, digits), member, arithmetic
         self.kinetic = self.m.number(case.kinetic)
         self.orders = [Fraction(2 * degree + case.dimension - 2, 2) for degree in momenta]
         self.is_singular = case.dimension > 1 or case.ends[0].kind == "origin"
         self.barriers = [self.m.number(order**2 - Fraction(1, 4)) for order in self.orders]
+        self.radius, self.transfers = 1.1 * reach + 1, dict[float, Transfer]()
         self.layers = [(self._constants(layer), self._steps(layer, reach)) for layer in self.case.layers]
 
     def near(self, anchor: complex, variable: str, sheet: int = 0) -> Callable[[Any], Any]:
@@ -105,21 +109,25 @@ class Jost:
             u, flux = ([part * (k == channel) for k in case.channels] for part in start)
             for (p, drift, growth, spike), steps in self.layers:
                 for x, h, fixed, of_energy in steps:
-                    table = [[list(entry) for entry in row] for row in fixed]
-                    for k in case.channels:
-                        for n, value in enumerate(of_energy):
-                            table[k][k][n] -= energy * value
                     if self.is_singular and not x:
-                        u, slope = self._from_origin(channel, h, table)
+                        u, slope = self._from_origin(channel, h, _table(fixed, of_energy, energy))
                     else:
                         slope = [f / p + (drift + self._bend(x)) * v for v, f in zip(u, flux, strict=True)]
-                        u, slope = self._step(u, slope, h / x if self.is_singular else 0, h, table)
+                        u, slope = self._carry(u, slope, energy, x, h, fixed, of_energy)
                     flux = [p * (s - (drift + self._bend(x + h)) * v) for v, s in zip(u, slope, strict=True)]
                 if drift:
                     u, flux = [v / growth for v in u], [f * growth for f in flux]
                 flux = [f + spike * v for v, f in zip(u, flux, strict=True)]
             rows.append([a * f - b * v for (a, b), v, f in zip(right, u, flux, strict=True)])
         return _determinant(rows)
+
+    def _carry(self, u: Any, slope: Any, energy: Any, x: Any, h: Any, fixed: Any, of_energy: Any) -> tuple[Any, Any]:
+        ratio = h / x if self.is_singular else 0
+        if self.m is not Doubles or abs(energy) > self.radius or len(u) == len(fixed[0][0]) == 1:
+            return self._step(u, slope, ratio, h, _table(fixed, of_energy, energy))
+        if x not in self.transfers:
+            self.transfers[x] = Transfer(ratio, h, fixed, of_energy, self.radius)
+        return self.transfers[x].carry(energy, u, slope)
 
     def _constants(self, layer: Layer) -> tuple[Any, Any, Any, Any]:
         """Where kinetic = p exp(2 drift s), the steps carry u exp(drift s), whose equation has no first derivative."""
@@ -135,7 +143,9 @@ class Jost:
         case, m, steps = self.case, self.m, []
         p = self.kinetic * m.number(layer.kinetic)
         size, rate = reach * abs(complex(*layer.weight)) + 30, layer.kinetic_rate
-        steep = [term for term in layer.terms if term.shape == "exp" or (term.shape == "power" and not -2 <= term.a <= 3)]
+        steep = [
+            term for term in layer.terms if term.shape == "exp" or (term.shape == "power" and not -2 <= term.a <= 3)
+        ]
         terms = layer.terms + [
             Term((t + self.member * case.error, 0), entry=(k, k)) for k, t in enumerate(case.thresholds)
         ]
@@ -158,7 +168,9 @@ class Jost:
                 for n, c in enumerate(series):
                     entry[n] += scale * height / p * c
             if rate != layer.weight_rate:
-                of_energy = self._times(of_energy, self._series(Term(_UNIT, "exp", layer.weight_rate - rate), depth, h, 0))
+                of_energy = self._times(
+                    of_energy, self._series(Term(_UNIT, "exp", layer.weight_rate - rate), depth, h, 0)
+                )
             if rate:
                 falling = self._series(Term(_UNIT, "exp", -rate), depth, h, 0)
                 fixed = [[self._times(entry, falling) for entry in row] for row in fixed]
@@ -317,6 +329,14 @@ class Jost:
 
     def _tricomi(self, a: Any, b: Any, y: Any) -> tuple[Any, Any]:
         return self.m.hyperu(a, b, y), -a * y * self.m.hyperu(a + 1, b + 1, y)
+
+
+def _table(fixed: Any, of_energy: Any, energy: Any) -> Any:
+    table = [[list(entry) for entry in row] for row in fixed]
+    for k, row in enumerate(table):
+        for n, value in enumerate(of_energy):
+            row[k][n] -= energy * value
+    return table
 
 
 def _power(x: Any, h: Any, n: int) -> list[Any]:

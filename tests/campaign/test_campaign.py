@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from decimal import Decimal, localcontext
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import certres
 from campaign import trial
 from campaign.__main__ import main
+from campaign.aiming import aimed
 from campaign.claims import false_claims
 from campaign.drawing import Dice, draw
 
@@ -83,6 +85,32 @@ def test_a_wrong_count_of_a_box_is_caught():
     assert not list(false_claims(case, data))
     data["boxes"][0]["count"] = data["boxes"][0].get("count", 0) + 1
     assert "the box" in next(false_claims(case, data))
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "Gaussian tail",
+        "power tail",
+        "steep core",
+        "steep growth",
+        "graded",
+        "channels with tails",
+        "method resolvent",
+        "no symmetry in 2D",
+    ],
+)
+def test_the_independent_values_of_a_rare_kind_tell_a_disc_from_its_neighbour(kind):
+    seeds = (seed for seed in range(5000) if kind in draw(Dice(seed)).features)
+    for case in (aimed(Dice(seed)) for seed in seeds):
+        data = certres.certify(certres.Problem.from_dict(case.document()), jobs=1).to_dict()
+        if data["poles"]:
+            break
+    assert not list(false_claims(case, data))
+    pole = data["poles"][0]
+    with localcontext(prec=200):
+        pole["re"] = str(Decimal(pole["re"]) + 3 * Decimal(pole["radius"]))
+    assert "the disc" in next(false_claims(case, data))
 
 
 def test_a_crash_is_counted_and_shrunk_to_a_problem_file(tmp_path, monkeypatch, capsys):
