@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from certres.kernel.arithmetic.exact import as_real, real_ball
+from certres.kernel.arithmetic.exact import real_ball
 from certres.kernel.arithmetic.matrices import Matrix, composed, identity, largest_sum, mapped
 from certres.kernel.arithmetic.taylor import ONE, TaylorModel, moduli
 from certres.kernel.coefficients.pieces import Piece
@@ -38,7 +38,8 @@ def riccati_origin(equation: Equation, energies: Energies, plan: Plan, other: Fo
     power = int(any(entry.singular_at_origin for row in equation.q for entry in row))
     block, *rest = equation.blocks(0, zero, place, bits, plan, power)
     if _is_constant(equation, first, power):
-        return Boundary(other, _constant_medium(block, equation, energies), equation.path(place, other, bits, plan))
+        data = _constant_medium(block, ball(place), equation, energies)
+        return Boundary(other, data, equation.path(place, other, bits, plan))
     if not 0 < (share := plan.slope_share(block, power, equation.orders, energies)) <= 1:
         raise OutOfReach("the series at r = 0 must end within the first segment")
     inner = block.portion(0, share, bits + _GUARD_BITS)
@@ -60,10 +61,13 @@ def _is_constant(equation: Equation, first: Piece, power: int) -> bool:
     return is_flat and equation.channels == 1 and not power and not operator.is_uncertain
 
 
-def _constant_medium(block: Block, equation: Equation, energies: Energies) -> Matrix:
-    """Psi = r^l f, so (u, v) is a multiple of (f, (p (l f + r f') + m f) / r) at the block's end (Theorem R4)."""
+def _constant_medium(block: Block, r: arb, equation: Equation, energies: Energies) -> Matrix:
+    """Psi = r^l f, so (u, v) is a multiple of (f, (p (l f + r f') + m f) / r) at r (Theorem R4).
+
+    The block gives only the constants: a plan may have divided the piece, and then it ends before r.
+    """
     assert block.is_constant
-    d, r, nu = equation.operator.dimension, 2 * as_real(block.half_width), equation.orders[0]
+    d, nu = equation.operator.dimension, equation.orders[0]
     p, w = ((model or ONE).poly[0] for model in (block.p, block.w))
     f, scaled_slope = constant_core(r, block.q[0][0].poly[0], real_ball(nu), energies, p, w)
     l, m = real_ball(nu - Fraction(d - 2, 2)), real_ball(Fraction(d - 1, 2))  # noqa: E741

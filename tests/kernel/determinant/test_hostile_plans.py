@@ -10,6 +10,7 @@ from dataclasses import replace
 from fractions import Fraction as F
 from functools import cache
 
+import mpmath as mp
 import pytest
 
 from certres import InputError, Problem, certify
@@ -25,6 +26,7 @@ from tests.support.known_poles import Pole, round_well, square_well
 CASES = int(os.environ.get("CERTRES_HOSTILE_PLANS", "25"))
 WELL, BALL, RESONANCE = {"support": (-1, 1)}, {"radius": 1, "dimension": 3}, {"re": (1.2, 1.4), "im": (-0.6, -0.4)}
 AXIS = {"re": (-0.2, 0.2), "im": (-0.3, 1.5)}
+WIDE = {"re": (2.6, 3.4), "im": (-0.6, 0.1)}
 ONE = "(sin({0})^2+cos({0})^2)"  # needs a mesh
 
 # Each problem, and the poles of some of its members.
@@ -39,6 +41,11 @@ SUBJECTS = {
     "ball with error": (
         {"potential": -4, "error": 0.001, **BALL, **AXIS, "angular_momenta": [0]},
         lambda: [[p for p in round_well(3, -4 + change) if p.channel == 0] for change in (0.001, -0.001)],
+    ),
+    # The equation is tan 2z = 2z / (4iz - 3).
+    "medium": (
+        {"kinetic": {"expression": "1/4", "radius": 1}, "dimension": 3, "angular_momenta": [0], **WIDE},
+        lambda: [[Pole(complex(mp.findroot(lambda z: mp.tan(2 * z) * (4j * z - 3) - 2 * z, 3 - 0.3j)), 0, 0)]],
     ),
     "tails": ({"potential": "2/cosh(x)^2", "support": LINE, **RESONANCE}, lambda: [[Pole(math.sqrt(1.75) - 0.5j)]]),
     "coulomb": (

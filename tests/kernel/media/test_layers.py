@@ -10,13 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from certres import InputError, Problem, certify
+from certres import InputError, Problem, certify, verify
+from certres.planning.planner import Planner
 from tests.support.closed_forms import number, zeros_in_box
 
 RATIOS = st.integers(2, 24).map(lambda n: F(n, 8))
 WIDTHS = st.integers(3, 9).map(lambda n: F(n, 10))
 MATRICES = st.lists(st.lists(st.integers(-9, 6), min_size=2, max_size=2), min_size=2, max_size=2)
 THRESHOLDS = (0, 6)
+BOX = (2, 6), (-2, F(1, 4))
 
 
 def assert_lists_the_zeros(certificate, function, re, im, weight=1):
@@ -85,12 +87,44 @@ def test_discs_and_coated_balls(layers, dimension, degree):
         value, slope = waves(hankel, nu, dimension, z, r)
         return data[0] * slope - data[1] * value
 
-    box = (2, 6), (-2, F(1, 4))
-    problem = Problem(**media(layers), dimension=dimension, angular_momenta=[degree], re=box[0], im=box[1])
+    problem = Problem(**media(layers), dimension=dimension, angular_momenta=[degree], re=BOX[0], im=BOX[1])
     harmonics = mp.binomial(degree + dimension - 1, degree) - mp.binomial(degree + dimension - 3, dimension - 1) * (
         degree > 1
     )
-    assert_lists_the_zeros(certify(problem, jobs=1), function, *box, weight=harmonics)
+    assert_lists_the_zeros(certify(problem, jobs=1), function, *BOX, weight=harmonics)
+
+
+def ball_of(dimension, degree, p, w, q=0, spike=0):
+    """The Jost function of a homogeneous unit ball, with a shell at its edge."""
+    nu = degree + mp.mpf(dimension) / 2 - 1
+
+    def function(z):
+        k = mp.sqrt((w * z * z - q) / p)
+        (u, slope), (wave, rate) = waves(mp.besselj, nu, dimension, k, 1), waves(hankel, nu, dimension, z, 1)
+        return (u * rate - (p * slope + spike * u) * wave) / k**nu
+
+    return function
+
+
+def homogeneous(dimension, degree, p, w, q=0, **keys):
+    media = {key: {"expression": value, "radius": 1} for key, value in (("kinetic", p), ("weight", w))}
+    return Problem(q, radius=1, **media, dimension=dimension, angular_momenta=[degree], re=BOX[0], im=BOX[1], **keys)
+
+
+@pytest.mark.parametrize(("dimension", "degree", "harmonics"), [(2, 0, 1), (3, 2, 5), (4, 1, 4), (5, 0, 1)])
+def test_complex_coefficients_with_a_shell_at_the_edge(dimension, degree, harmonics):
+    certificate = certify(homogeneous(dimension, degree, "1/2 + i/16", "2 - i/8", -3, spikes=[(1, 2)]), jobs=1)
+    function = ball_of(dimension, degree, 0.5 + 0.0625j, 2 - 0.125j, -3, 2)
+    assert certificate.poles
+    assert_lists_the_zeros(certificate, function, *BOX, weight=harmonics)
+
+
+def test_a_plan_that_divides_the_piece_leaves_none_of_it_out(monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.setattr(Planner, "divisions", lambda plan, block, _: plan._count(2 if block.half_width > 0.3 else 1))
+        certificate = certify(homogeneous(3, 1, "1/4", "1"), jobs=1)
+    assert certificate.poles and verify(certificate, jobs=1).outcome == "verified"
+    assert_lists_the_zeros(certificate, ball_of(3, 1, 0.25, 1), *BOX, weight=3)
 
 
 @pytest.mark.parametrize("dimension", [1, 3])
