@@ -16,10 +16,11 @@ _DECAYING |= dict.fromkeys(("exp", "sech", "fermi"), "tail")
 _OTHER_METHODS = {
     ("resolvent", 1, False): 0.4,
     ("both", 1, False): 0.4,
+    ("resolvent", 2, False): 0.12,
     ("spectral", 2, False): 0.25,
     ("spectral", 3, False): 0.15,
     ("auto", 2, True): 0.35,
-    ("auto", 3, True): 0.25,
+    ("auto", 3, True): 0.2,
 }
 _HBAR_SQUARED_OVER_2 = "0.038099821"  # eV nm^2 m_e
 
@@ -221,13 +222,14 @@ class _Drawing:
         else:
             form, self.ends, radius = "pieces", (End("origin"), End()), dice.real("radius", 0.7, 1.1)
             re, im = -dice.real("depth", 3, 20), self.number("depth", 8)[1]
-            powers = dice.pick("profile", {(1, -2, 1): 2, (1, -1): 1, (1,): 1})
+            curved = 0.05 if is_shifted and dimension == 3 else 1  # it costs ten times as much there
+            powers = dice.pick("profile", {(1,): 1, (1, -1): curved, (1, -2, 1): curved})
             sizes = [(2 * n, c / radius ** (2 * n)) for n, c in enumerate(powers)]
             layers = [Layer(ZERO, radius, [Term((re * size, im * size), a=n) for n, size in sizes])]
         centre = tuple(dice.real(f"centre {k}", -0.15, 0.15, 20) for k in range(dimension * is_shifted))
         digits = 2 if is_shifted or method == "resolvent" else dice.pick("digits", {4: 1, 7: 1})
-        re_side, im_side = self.side("re", -1.2, 2.5, 2.4), self.side("im", -1, 1.5, 2)
-        if self.dice.chance(f"on the axis {self.attempt}", 0.5):
+        re_side, im_side = self.side("re", -1.2, 3, 5), self.side("im", -1.8, -1, 3)
+        if self.dice.chance(f"on the axis {self.attempt}", 0.3 if self.is_line else 0.5):
             re_side, im_side = self.side("re", -0.5, -0.3, 1.6), self.side("im", 0.3, 2, 2.4)
         elif not self.is_line:
             re_side, im_side = self.side("re", 0.3, 2, 2), self.side("im", -1, -0.6, 1.6)

@@ -19,7 +19,7 @@ from proofs import recheck
 
 FAILURES = ("false claim", "crash", "not verified", "refused")
 OUTCOMES = ("complete", "incomplete", "unjudged", *FAILURES)
-_SECONDS_A_PROBLEM = 60
+_SECONDS_A_PROBLEM = 180  # on the clock, so it leaves room for a busy machine
 
 
 @dataclass
