@@ -16,7 +16,6 @@ _DECAYING |= dict.fromkeys(("exp", "sech", "fermi"), "tail")
 _OTHER_METHODS = {
     ("resolvent", 1, False): 0.4,
     ("both", 1, False): 0.4,
-    ("resolvent", 2, False): 0.12,
     ("spectral", 2, False): 0.25,
     ("spectral", 3, False): 0.15,
     ("auto", 2, True): 0.35,

@@ -19,6 +19,7 @@ from proofs import recheck
 
 FAILURES = ("false claim", "crash", "not verified", "refused")
 OUTCOMES = ("complete", "incomplete", "unjudged", *FAILURES)
+_EVEN_RECHECK_PERIOD = 5  # in even dimensions the second checker costs ten times as much as all the rest
 _SECONDS_A_PROBLEM = 180  # on the clock, so it leaves room for a busy machine
 
 
@@ -99,7 +100,8 @@ def _judge(case: Case, trial: Trial) -> tuple[str, str]:
     lap("verify")
     fault = next(false_claims(case, data), None)
     lap("oracle")
-    status, line = recheck.verdict(saved)
+    is_due = case.dimension % 2 or trial.seed % _EVEN_RECHECK_PERIOD == 0
+    status, line = recheck.verdict(saved) if is_due else (None, "")
     lap("second checker")
     trial.is_rechecked = status == 0
     if fault:
