@@ -19,7 +19,7 @@ _OTHER_METHODS = {
     ("spectral", 2, False): 0.25,
     ("spectral", 3, False): 0.15,
     ("auto", 2, True): 0.35,
-    ("auto", 3, True): 0.2,
+    ("auto", 3, True): 0.27,
 }
 _HBAR_SQUARED_OVER_2 = "0.038099821"  # eV nm^2 m_e
 
