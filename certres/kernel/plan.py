@@ -24,7 +24,7 @@ from certres.kernel.ode.layers import Layers
 Direction = tuple[Fraction, Fraction]  # a unit vector with rational parts
 REAL_AXIS: Direction = (Fraction(1), Fraction(0))
 MOST_STEPS = 10**6
-Answer = TypeVar("Answer")
+Choice = TypeVar("Choice")
 
 
 @dataclass(frozen=True)
@@ -190,7 +190,7 @@ class Recorded(Plan):
         return self._zones[side]
 
 
-def _next(answers: Iterator[Answer]) -> Answer:
+def _next(answers: Iterator[Choice]) -> Choice:
     for answer in answers:
         return answer
     raise OutOfReach("the evidence lacks a mesh, a step or a ray")

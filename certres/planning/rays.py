@@ -9,7 +9,7 @@ from flint import acb
 
 from certres.kernel.arithmetic.exact import decimal_exponent, log2_size, precision, round_up, upper
 from certres.kernel.coefficients.places import ball, rough
-from certres.kernel.ends.rays import BOUND_BITS, Ray
+from certres.kernel.ends.rays import RAY_BITS, Ray
 from certres.kernel.ends.tail import Tail
 from certres.kernel.errors import InputError, OutOfReach
 from certres.kernel.formula import Formula, constant
@@ -67,7 +67,7 @@ def fan_of(tail: Tail, pace: float = 0) -> Fan:
 
 def binds_endlessly(tail: Tail) -> bool:
     """A guess at whether x^2 q is below -1/4 far out, in some channel, so that levels accumulate at its threshold."""
-    with precision(4 * BOUND_BITS):
+    with precision(4 * RAY_BITS):
         far = [complex(on_box(row[i].nominal().node, acb(_FAR)) * _FAR**2).real for i, row in enumerate(tail.rests)]
     return any(value + float(tail.equation.repulsion(channel)) < -1 / 4 for channel, value in enumerate(far))
 
@@ -126,7 +126,7 @@ def _series(tail: Tail, origin: Fraction, nearest: Fraction) -> tuple[Fraction, 
 
 
 def _origin(tail: Tail, unit: Fraction) -> Fraction:
-    with precision(BOUND_BITS):
+    with precision(RAY_BITS):
         starts = [upper(ball(start)) for start in (tail.start, _past_barrier(tail)) if start is not None]
     return math.ceil(max(starts, default=Fraction(0)) / unit) * unit
 

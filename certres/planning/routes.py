@@ -13,7 +13,7 @@ from flint import arb
 
 from certres.kernel.arithmetic.exact import interval, log2_size, precision
 from certres.kernel.coefficients.places import rough
-from certres.kernel.ends.rays import BOUND_BITS, Ray
+from certres.kernel.ends.rays import RAY_BITS, Ray
 from certres.kernel.ends.riccati import pace_of, rise
 from certres.kernel.ends.short_range import short_range_share
 from certres.kernel.ends.tail import Tail
@@ -154,7 +154,7 @@ def _past_short_range(tail: Tail, fan: Fan, wavenumbers: list[Wavenumber], bits:
 
     def is_enough(rung: int) -> bool:
         try:
-            with precision(BOUND_BITS):
+            with precision(RAY_BITS):
                 share = short_range_share(moved(rung).ray(tail, REAL_AXIS), wavenumbers)[0]
         except OutOfReach:
             return False
@@ -184,7 +184,7 @@ def _cheapest(
         # Complex steps cost more, and on a steep ray a fast tail oscillates.
         price = (1 if direction in usual else _NEW_PATCH_PRICE) * (_COMPLEX_PRICE if direction[1] else 1)
         price *= 1 if fan.scale is None else float(direction[0]) ** -_STEEPNESS_POWER
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             need = _need_along(tail, fan, direction, wavenumbers, bits, min(longest, least / price))
         if need is not None and (cost := price * need.work) < least:
             best, least = need, cost

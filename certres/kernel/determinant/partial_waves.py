@@ -10,7 +10,7 @@ from certres.kernel.coefficients.mesh import Mesh
 from certres.kernel.determinant.cutoff import Cutoff
 from certres.kernel.determinant.free_channels import rank, without_free_channels
 from certres.kernel.determinant.harmonics import bessel_order, harmonic_count
-from certres.kernel.determinant.reflections import MODEL_BITS, Reflections
+from certres.kernel.determinant.reflections import REFLECTION_BITS, Reflections
 from certres.kernel.ends.end import End
 from certres.kernel.ends.floors import has_its_limits
 from certres.kernel.ends.inverse_square import Core
@@ -79,8 +79,8 @@ def reflections_of(question: Question, plan: Plan) -> Reflections | None:
     start, stop = operator.profile.support
     if start is None or stop is None:
         return None
-    with precision(2 * MODEL_BITS):
-        return Reflections(Equation(operator, (LINE_ORDER,)).path(start, stop, MODEL_BITS, plan))
+    with precision(2 * REFLECTION_BITS):
+        return Reflections(Equation(operator, (LINE_ORDER,)).path(start, stop, REFLECTION_BITS, plan))
 
 
 def needs_witnesses(question: Question) -> bool:

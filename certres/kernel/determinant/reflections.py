@@ -18,7 +18,7 @@ from certres.kernel.deadline import checkpoint
 from certres.kernel.geometry.shapes import Box
 from certres.kernel.ode.blocks import Block, Jump, Path
 
-MODEL_BITS = 64
+REFLECTION_BITS = 64  # of the models of q
 _BITS = 128
 _HIGHEST_ORDER = 6
 _NEGLIGIBLE = arb((1, -32))

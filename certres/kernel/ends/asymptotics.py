@@ -17,7 +17,7 @@ from flint import acb, acb_mat, acb_poly, arb
 from certres.kernel.arithmetic.exact import complex_ball, precision, real_ball
 from certres.kernel.arithmetic.matrices import mapped
 from certres.kernel.coefficients.places import compare
-from certres.kernel.ends.rays import BOUND_BITS
+from certres.kernel.ends.rays import RAY_BITS
 from certres.kernel.ends.tail import Tail
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula, constant
@@ -118,7 +118,7 @@ class Asymptote:
         beta = reduce(arb.max, [2 * top, *gaps], arb(0)).upper()
         p = (2 * self._ell * reduce(arb.max, (channel.b for channel in channels))).upper()
         G = (2 * reduce(arb.max, (channel.drift for channel in channels))).exp()
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             parts = [[self._moments(self._coupling(i, j), beta, p) for j in range(size)] for i in range(size)]
             # A norm's integral is at most the sum of its entries' integrals.
             rho = _total(part for row in parts for part in row)
@@ -154,7 +154,7 @@ class Asymptote:
         y, residual = _series(c, D, ik, X, max(self._order, 1) * D)
         b = sum((abs(term.real if self._is_real else term) for term in y), arb(0)).upper()
         p = (2 * self._ell * (b + rise).max(arb(0))).upper()
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             # Each power of the residual is at most its size at the cut times the slowest one.
             size = sum((abs(term) for term in residual), arb(0))
             slowest = len(y) + next((n for n, term in enumerate(residual) if not term.is_zero()), 0)
@@ -229,7 +229,7 @@ def _series(c: dict[int, acb], D: int, ik: acb, X: acb, last: int) -> tuple[list
 @remembered(1024)
 def _form(rest: Formula, apex: Fraction, direction: Direction) -> _Form:
     """The continuation of an entry of q - diag(limits) into a sector, by Theorem D3."""
-    with precision(BOUND_BITS):
+    with precision(RAY_BITS):
         follower = Follower(rest.node, Sector(acb(real_ball(apex)), (acb(1), complex_ball(*direction))), _DEPTH)
         value = follower.follow(follower.root).value
         powers, terms = {}, list(value.rest)

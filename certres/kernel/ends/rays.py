@@ -29,7 +29,7 @@ from certres.kernel.ode.common_mesh import blocks_of
 from certres.kernel.ode.equation import Equation
 from certres.kernel.plan import REAL_AXIS, Direction, Plan, is_unit
 
-BOUND_BITS = 64
+RAY_BITS = 64  # the precision of bounds along a ray
 _NO_LIMIT = 2**200  # the rate of decay of 0
 _UNIT_PACE = arb(1)
 _S = Formula(nodes.variable("s"))
@@ -104,7 +104,7 @@ class Ray:
         In a medium it bounds rest - (w/p - n^2) K^2, for |K| <= pace (Theorem N5).
         """
         if start not in self._envelopes:
-            with precision(BOUND_BITS):
+            with precision(RAY_BITS):
                 Q, alpha = _common_envelope(self.terms, sector := self._beyond(start))
                 size, rate = _envelope(self.excess[1], sector)
                 self._envelopes[start] = Q, size, alpha.min(rate).lower() if self.excess[1] else alpha
@@ -114,7 +114,7 @@ class Ray:
     @cached_property
     def short_range(self) -> tuple[arb, arb]:
         """(W, beta) with |the neglected rest| <= W exp(-beta s) on the real axis, at s beyond the vertex."""
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             return _common_envelope(self.neglected, Sector.real_axis(self.apex))
 
     def bound(self, start: Fraction, pace: arb = _UNIT_PACE) -> arb:
@@ -123,7 +123,7 @@ class Ray:
         A medium counts as in `envelope`.
         """
         if start not in self._bounds:
-            with precision(BOUND_BITS):
+            with precision(RAY_BITS):
                 sector, x = self._beyond(start), abs(complex_ball(*self.place(start)))
                 rest = largest_sum(mapped(lambda term: arb(0) if term is None else term.bound(sector), self.terms))
                 c = max(abs(self.equation.repulsion(channel)) for channel in range(self.equation.channels))
@@ -168,14 +168,14 @@ class Ray:
 def _parts(rest: Formula, origin: Fraction, apex: Fraction, is_split: bool) -> tuple[Formula, Term | None]:
     """What the ray carries, as a formula in x - origin, and the form of what it leaves out (Theorem D7)."""
     shifted = rest.substitute(**{name: Formula(nodes.variable(name)) + constant(origin) for name in rest.variables})
-    with precision(BOUND_BITS):
+    with precision(RAY_BITS):
         return long_range_part(shifted, Sector.real_axis(apex)) if is_split else (shifted, None)
 
 
 @remembered(1024)
 def _followed(rest: Formula, apex: Fraction, direction: Direction) -> tuple[Formula, Term | None]:
     """The continuation into the sector, and its form, which tends to 0 there."""
-    with precision(BOUND_BITS):
+    with precision(RAY_BITS):
         sector = Sector(acb(real_ball(apex)), (acb(1), complex_ball(*direction)))
         formula, term = continued(rest, sector)
         if term is not None and not term.tends_to_zero(sector):

@@ -18,7 +18,7 @@ from certres.kernel.arithmetic.matrices import Matrix
 from certres.kernel.arithmetic.taylor import Poly, TaylorModel, compose, polynomial
 from certres.kernel.coefficients.places import ball
 from certres.kernel.deadline import checkpoint
-from certres.kernel.ends.rays import BOUND_BITS
+from certres.kernel.ends.rays import RAY_BITS
 from certres.kernel.formula import Formula, analytic
 from certres.kernel.formula.exponential_series import exponential_series
 from certres.kernel.formula.memory import remembered
@@ -52,7 +52,7 @@ class ExponentialSeries:
     @cached_property
     def _bounds(self) -> tuple[arb, arb, arb]:
         """alpha; M >= |f| / alpha^2 on the circle, finite only if f is analytic within; and t = y / its radius."""
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             alpha = as_real(ball(self.alpha))
             radius = (-alpha * real_ball(self.vertex - self.margin)).exp()
             M = analytic.bound_on_disc(self.f.node, arb(0), radius, _CUTS) / (alpha * alpha)
@@ -69,7 +69,7 @@ class ExponentialSeries:
         first is S m t^(N+1) / (1 - theta), and the second N + 1 / (1 - theta) times that. Else they are infinite.
         """
         alpha, M, t = self._bounds
-        with precision(BOUND_BITS):
+        with precision(RAY_BITS):
             s, spread = k.centre() * acb(0, -2) / alpha, 2 * real_ball(k.radius) / alpha
             g = acb((s.real + N + 1).max(arb(0)), s.imag).abs_lower() - spread
             m = M / ((N + 1) * g)

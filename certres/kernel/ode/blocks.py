@@ -17,7 +17,7 @@ from certres.kernel.ode.energies import Energies
 
 _MEDIUM_GUARD_BITS = 8
 
-Deviation = Callable[[arb | acb], arb]
+DeviationBound = Callable[[arb | acb], arb]
 """Bounds the norm of q - nominal, for every admitted q, on the part of a path that lies in a ball."""
 
 
@@ -31,12 +31,12 @@ class Block:
     centre: arb | acb
     half_width: arb | acb
     q: Matrix
-    deviation: Deviation | None = None
+    deviation: DeviationBound | None = None
     p: TaylorModel | None = None
     w: TaylorModel | None = None
 
     @classmethod
-    def of(cls, segments: list[list[Segment]], deviation: Deviation | None = None) -> Block:
+    def of(cls, segments: list[list[Segment]], deviation: DeviationBound | None = None) -> Block:
         """From segments on one interval."""
         q = mapped(lambda segment: TaylorModel(segment.poly, segment.error), segments)
         return cls(segments[0][0].centre, segments[0][0].half_width, q, deviation)
