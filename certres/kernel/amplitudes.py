@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly, arb
@@ -20,7 +21,6 @@ from certres.kernel.ends.tail import Tail
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula, constant
 from certres.kernel.jost import Jost
-from certres.kernel.ode.blocks import Path
 from certres.kernel.ode.energies import Energies, segment_bits
 from certres.kernel.ode.equation import LINE_ORDER
 from certres.kernel.operator import LEFT, RIGHT
@@ -48,10 +48,6 @@ class _Free(NamedTuple):
     G: acb_mat
     F: acb_mat
     sigmas: list[acb]
-
-
-def open_sides(jost: Jost) -> list[int]:
-    return [side for side, end in ((LEFT, jost.left), (RIGHT, jost.right)) if isinstance(end, FreeWave | Tail)]
 
 
 def wavenumbers(jost: Jost, side: int, energy: Formula) -> list[acb]:
@@ -87,24 +83,25 @@ class Scatterer:
         self._jost, self._energies = jost, energies
         equation, bits, size = jost.equation, energies.bits, jost.equation.channels
         ends = {LEFT: jost.left, RIGHT: jost.right}
-        self._ends = {side: _OpenEnd.of(ends[side], reaches.get(side), bits) for side in open_sides(jost)}
+        self._ends = {side: _OpenEnd.of(ends[side], reaches.get(side), bits) for side in equation.operator.open_sides}
         self._fixed: dict[int, acb_mat] = {}
         self._frame: CellData | None = None  # of a closed end that gives it only point by point
         self._skew = acb_mat([[(j - i == size) - (i - j == size) for j in range(2 * size)] for i in range(2 * size)])
         if not self._ends:
             raise OutOfReach("no end is open")
+        between = partial(equation.between_ends, bits=segment_bits(bits), plan=plan)
         if RIGHT not in self._ends:
             # The right end gives solutions of the transposed equation, whose S-matrix is the transpose.
             start, closed = self._ends[LEFT].place, jost.right.on(energies, plan, None)
-            path = [*_core(jost, start, closed.place, bits, plan), *closed.path]
+            path = [*between(start, closed.place), *closed.path]
             T = inverse_transfer(admitted_transfer(path, equation, energies, plan))
         elif LEFT not in self._ends:
             stop = self._ends[RIGHT].place
             closed = jost.left.on(energies, plan, stop)
-            core = _core(jost, closed.place, stop, bits, plan)
+            core = between(closed.place, stop)
             T = admitted_transfer([*closed.path, *core], equation, energies, plan)
         else:
-            path = _core(jost, self._ends[LEFT].place, self._ends[RIGHT].place, bits, plan)
+            path = between(self._ends[LEFT].place, self._ends[RIGHT].place)
             self._fixed[LEFT] = with_outward_slopes(at(identity(2 * size)), LEFT)
             self._solutions = {RIGHT: admitted_transfer(path, equation, energies, plan)}
             return
@@ -213,12 +210,6 @@ class _OpenEnd:
         square, scale = energy - self.end.equation.operator.limit(RIGHT, j), (arb.pi() * k * R / 2).sqrt()
         (J, J_next), (Y, Y_next) = _bessel(nu, square, self.place, self.bits)
         return -scale * Y, scale * (k * Y_next - power * Y), scale * J, scale * (power * J - k * J_next)
-
-
-def _core(jost: Jost, start: Formula, stop: Formula, bits: int, plan: Plan) -> Path:
-    if (order := compare(start, stop)) > 0:
-        raise OutOfReach("the two ends overlap")
-    return jost.equation.path(start, stop, segment_bits(bits), plan) if order else []
 
 
 def _bessel(order: Fraction, square: Formula, edge: Formula, bits: int) -> list[tuple[arb, arb]]:

@@ -11,7 +11,6 @@ from certres.kernel.arithmetic import matrices
 from certres.kernel.arithmetic.exact import MOST_BITS, precision, real_ball
 from certres.kernel.arithmetic.matrices import Matrix, composed, mapped, multiply, scaled, transposed, trimmed
 from certres.kernel.arithmetic.taylor import TaylorModel
-from certres.kernel.coefficients.places import compare
 from certres.kernel.ends.end import Boundary, End
 from certres.kernel.errors import OutOfReach
 from certres.kernel.formula import Formula
@@ -79,7 +78,8 @@ class Patch:
             energies = Energies(domain, bits)
             right = jost.right.on(energies, plan, None)
             left = _folded(jost, plan) if plan.is_folded else jost.left.on(energies, plan, right.place)
-            path = _without_free_ends(_path(jost.equation, left, right, bits, plan), left, right)
+            middle = jost.equation.between_ends(left.place, right.place, segment_bits(bits), plan)
+            path = _without_free_ends([*left.path, *middle, *right.path], left, right)
             if jost.equation.operator.is_uncertain or plan.is_rough:
                 if not jost.equation.operator.is_symmetric:
                     raise OutOfReach("an uncertain matrix potential must be symmetric")
@@ -168,13 +168,6 @@ def _folded(jost: Jost, plan: Plan) -> Boundary:
     if jost.centre is None or plan.is_rough:
         raise OutOfReach("only an even potential that is known exactly can be folded")
     return Boundary(jost.centre, matrices.identity(2 * jost.equation.channels))
-
-
-def _path(equation: Equation, left: Boundary, right: Boundary, bits: int, plan: Plan) -> Path:
-    if (order := compare(left.place, right.place)) > 0:
-        raise OutOfReach("the two ends overlap")
-    core = equation.path(left.place, right.place, segment_bits(bits), plan) if order else []
-    return [*left.path, *core, *right.path]
 
 
 def _without_free_ends(path: Path, left: Boundary, right: Boundary) -> Path:

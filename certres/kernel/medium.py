@@ -41,7 +41,7 @@ class Coefficient(NamedTuple):
 
     def outward(self, side: int) -> Formula:
         """The coefficient on a piece that reaches infinity, in x on the right and in -x on the left."""
-        base = outward(self.profile.pieces[-side], side)
+        base = outward(self.profile.pieces[-side].formula, side)
         size = base if abs(self.power) == 1 else Formula(nodes.ipow(base.node, 2))
         return size if self.power > 0 else constant(1) / size
 
@@ -105,9 +105,8 @@ class Medium:
         return [] if all(piece.formula is not None and piece.formula.exact() == 1 for piece in pieces) else pieces
 
 
-def outward(piece: Piece, side: int) -> Formula:
+def outward(formula: Formula | None, side: int) -> Formula:
     """The formula of a piece that reaches infinity, in a variable that tends to plus infinity on that side."""
-    formula = piece.formula
     assert formula is not None, "a table ends"
     # An even formula stays as it is, so that both tails share their models.
     if side or all(is_even_in(formula.node, name) for name in formula.variables):
@@ -124,7 +123,9 @@ def near_part(piece: Piece) -> Piece | None:
         if ends[side] is None:
             near = Fraction(0) if other is None else upper(sign * ball(other))
             starts = (near + 4**k for k in range(_MOST_STARTS))
-            if (start := next((one for one in starts if floor_beyond(outward(piece, side), one) > 0), None)) is None:
+            if (
+                start := next((one for one in starts if floor_beyond(outward(piece.formula, side), one) > 0), None)
+            ) is None:
                 return None
             ends[side] = constant(sign * start)
     return replace(piece, left=ends[0], right=ends[1])

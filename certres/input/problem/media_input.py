@@ -190,7 +190,7 @@ class Media:
 def _far_value(piece: Piece, side: int) -> Formula | None:
     if (piece.left, piece.right)[side] is not None:
         return None
-    value: Formula | None = outward(piece, side)
+    value: Formula | None = outward(piece.formula, side)
     if value and value.variables and (value := limit(value)) and (exact := value.exact()) is not None:
         value = constant(exact)
     if value is None:

@@ -75,7 +75,7 @@ def _limits(operator: Operator, side: int) -> Limits:
     limits = []
     for i, row in enumerate(operator.entries):
         for j, entry in enumerate(row):
-            found = trend(outward(entry.pieces[-side], side))
+            found = trend(outward(entry.pieces[-side].formula, side))
             limit = _simple(found.limit or _ZERO)
             where = f"{'the potential' if len(row) == 1 else f'entry ({i + 1}, {j + 1})'} at {_SIDE_NAMES[side]}"
             if i != j and limit.exact() != 0:

@@ -12,7 +12,7 @@ from flint import acb, acb_poly, arb, ctx
 
 from certres.kernel.arithmetic.exact import precision, real_ball
 from certres.kernel.arithmetic.rounding import with_enough_bits
-from certres.kernel.arithmetic.taylor import TaylorModel
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon
 from certres.kernel.deadline import checkpoint
 
 Value = TypeVar("Value", acb, TaylorModel)
@@ -78,7 +78,7 @@ def integer_order_models(nu: int, w: acb_poly, sheet: int, bits: int) -> tuple[T
 
     The caller proves |rho| < |c|. The number of terms grows like bits / log(|c|/|rho|).
     """
-    goal, sizes, seen = arb((1, -bits)), (arb(0), arb(0)), 0
+    goal, sizes, seen = epsilon(bits), (arb(0), arb(0)), 0
     starts = (scaled_hankel(order, w[0], arb(0), sheet).ball() for order in (nu, nu + 1))
     for a, b, tails in _taylor_terms(nu, w[0], w[1], *starts):
         sizes = max(sizes[0], *map(acb.abs_upper, a[seen:])), max(sizes[1], *map(acb.abs_upper, b[seen:]))

@@ -8,7 +8,7 @@ from flint import acb, acb_poly, arb, fmpz, fmpz_poly
 
 from certres.kernel.arithmetic.hankel import integer_order_models
 from certres.kernel.arithmetic.rounding import Pair, rounded_to
-from certres.kernel.arithmetic.taylor import TaylorModel
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon
 from certres.kernel.errors import OutOfReach
 
 _NEAREST_APPROACH = 0.75
@@ -37,7 +37,7 @@ def hankel_models(order: Fraction, argument: Callable[[], acb_poly], sheet: int,
 
 def exponential(a: acb, b: acb, bits: int) -> TaylorModel:
     """exp(a + b w). The terms from the n-th on add up to at most twice its size, if n >= 2|b| (Lemma X5)."""
-    slope, terms, goal = abs(b), [a.exp()], abs(a.exp()).upper() * arb((1, -bits))
+    slope, terms, goal = abs(b), [a.exp()], abs(a.exp()).upper() * epsilon(bits)
     if not (slope < _STEEPEST and goal > 0 and goal.is_finite()):
         raise OutOfReach("a wave varies too much over one cell")
     while not (len(terms) > 2 * slope + 1 and abs(terms[-1]) < goal):

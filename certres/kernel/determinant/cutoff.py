@@ -8,6 +8,7 @@ from functools import partial
 from flint import arb
 
 from certres.kernel.arithmetic.exact import precision, real_ball
+from certres.kernel.arithmetic.taylor import epsilon
 from certres.kernel.closures import Condition
 from certres.kernel.coefficients.cache import Cache
 from certres.kernel.coefficients.mesh import Mesh
@@ -80,7 +81,7 @@ class Cutoff:
             radius = self._cells[-1].outer
             for half, turns in (half for area in wavenumbers for half in self._halves(*area)):
                 re, im = max(-half.left, half.right), max(-half.low, half.high)
-                far = (real_ball(re) * radius).upper(), (real_ball(im) * radius + arb((1, -60))).upper()
+                far = (real_ball(re) * radius).upper(), (real_ball(im) * radius + epsilon(60)).upper()
                 outside = decay_floor(order, *far, turns)
                 if outside is None:
                     return False

@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from certres.kernel.arithmetic.exact import precision, real_ball
+from certres.kernel.arithmetic.taylor import epsilon
 from certres.kernel.coefficients.pieces import FormulaPiece
 from certres.kernel.coefficients.profile import Profile
 from certres.kernel.deadline import checkpoint
@@ -34,7 +35,7 @@ def rank(q: Entries, witnesses: Sequence[Fraction]) -> int:
 def _rows(q: Entries, witnesses: Sequence[Fraction], bits: int) -> Iterator[list[acb]]:
     for place in witnesses:
         # A ball, and not a point, since q is known almost everywhere only.
-        near = real_ball(place) + arb(0, (abs(real_ball(place or 1)) * arb((1, -bits))).upper())
+        near = real_ball(place) + arb(0, (abs(real_ball(place or 1)) * epsilon(bits)).upper())
         yield from ([entry.enclose(near) for entry in row] for row in q)
     for k in range(len(q[0][0].spikes)):
         yield from ([entry.spikes[k].strength.enclose() for entry in row] for row in q)

@@ -13,7 +13,7 @@ from itertools import dropwhile
 from flint import acb, acb_poly, arb, arb_poly
 
 from certres.kernel.arithmetic.exact import precision, real_ball
-from certres.kernel.arithmetic.taylor import compose, moduli
+from certres.kernel.arithmetic.taylor import compose, epsilon, moduli
 from certres.kernel.deadline import checkpoint
 from certres.kernel.geometry.shapes import Box
 from certres.kernel.ode.blocks import Block, Jump, Path
@@ -21,7 +21,7 @@ from certres.kernel.ode.blocks import Block, Jump, Path
 REFLECTION_BITS = 64  # of the models of q
 _BITS = 128
 _HIGHEST_ORDER = 6
-_NEGLIGIBLE = arb((1, -32))
+_NEGLIGIBLE = epsilon(32)
 
 
 class Reflections:

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from flint import acb, arb
 
-from certres.kernel.arithmetic.taylor import polynomial
+from certres.kernel.arithmetic.taylor import epsilon, polynomial
 from certres.kernel.coefficients.segments import Segment
 from certres.kernel.errors import OutOfReach
 from certres.kernel.ode.energies import Energies
@@ -81,7 +81,7 @@ class Barrier:
         def shell(count: int) -> arb:
             return self.shell_strength(changes[count - 1], right_end(self.inner[count - 1]))
 
-        count = plan.flattened(shell, len(self.inner), arb((1, -self._energies.bits)) / self.radius)
+        count = plan.flattened(shell, len(self.inner), epsilon(self._energies.bits) / self.radius)
         if not 0 < count <= len(self.inner):
             return self.inner, arb(0)
         half_width = right_end(self.inner[count - 1]) / 2

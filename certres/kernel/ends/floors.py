@@ -10,6 +10,7 @@ from certres.kernel.formula import Formula, constant, nodes
 from certres.kernel.formula.memory import remembered
 from certres.kernel.formula.names import UNARY
 from certres.kernel.formula.trends import floor_beyond, limit, seen_from
+from certres.kernel.medium import outward
 from certres.kernel.ode.equation import Equation
 from certres.kernel.operator import LEFT, Operator
 
@@ -51,12 +52,11 @@ def gershgorin_rows(q: list[list[Formula]]) -> list[Formula]:
 
 def at_infinity(formula: Formula, end: Formula | None, side: int) -> Formula:
     """In a variable that tends to plus infinity at the end: q for an infinite end, and r^2 q for a finite one."""
-    if end is not None:
-        tangents = [node for node in nodes.walk(formula.node) if node.op == "tan"]  # whose poles are not followed
-        quotients = {node: nodes.div(UNARY["sin"](*node.args), UNARY["cos"](*node.args)) for node in tangents}
-        return seen_from(Formula(nodes.substitute(formula.node, quotients)), end, 1 if side == LEFT else -1)
-    flipped = {name: -Formula(nodes.variable(name)) for name in formula.variables}
-    return formula.substitute(**flipped) if side == LEFT else formula
+    if end is None:
+        return outward(formula, side)
+    tangents = [node for node in nodes.walk(formula.node) if node.op == "tan"]  # whose poles are not followed
+    quotients = {node: nodes.div(UNARY["sin"](*node.args), UNARY["cos"](*node.args)) for node in tangents}
+    return seen_from(Formula(nodes.substitute(formula.node, quotients)), end, 1 if side == LEFT else -1)
 
 
 def has_its_limits(operator: Operator) -> bool:
@@ -76,7 +76,7 @@ def has_its_limits(operator: Operator) -> bool:
                 if entry.support[side] is None and (q := entry.pieces[-side].formula) is not None:
                     far = operator.limit(side, i)
                     far = far if w is None or shift is None else (far + shift) * w - shift
-                    if not _vanishes(at_infinity(q - far if i == j else q, None, side)):
+                    if not _vanishes(outward(q - far if i == j else q, side)):
                         return False
     return True
 

@@ -11,7 +11,7 @@ from flint import acb, arb, arb_poly
 
 from certres.kernel.arithmetic.exact import log2_size, real_ball
 from certres.kernel.arithmetic.rounding import Pair, rounded_to
-from certres.kernel.arithmetic.taylor import Poly, TaylorModel, compose, moduli, polynomial
+from certres.kernel.arithmetic.taylor import Poly, TaylorModel, compose, epsilon, moduli, polynomial
 from certres.kernel.coefficients.segments import Segment
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
@@ -64,7 +64,7 @@ def _terms_and_tail(centre: arb | acb, spread: arb, order: arb, bits: int) -> tu
     term = (2 * (abs(centre) + centre.real)).abs_upper().sqrt().cosh()
     # The function itself falls short of the hyperbolic cosine by a power, which this overestimates.
     shortfall = float(order) * log2_size(1 + 3 * abs(centre).sqrt() / order)
-    goal = term.upper() * arb((1, -bits - math.ceil(shortfall)))
+    goal = term.upper() * epsilon(bits + math.ceil(shortfall))
     for k in range(1, _MOST_TERMS):
         term = (term * spread / (k * (order + k - 1))).upper()
         if term < goal and 2 * spread < (k + 1) * (order + k):
@@ -95,7 +95,7 @@ class Frobenius:
         if not self.rate < _MOST_TERMS:
             raise OutOfReach("the series at r = 0 would need too many terms")
         growth = self.rate.exp()
-        tolerance = (arb((1, -self._bits - 2)) / (growth * growth * (1 + self.rate))).upper()
+        tolerance = (epsilon(self._bits + 2) / (growth * growth * (1 + self.rate))).upper()
         w = TaylorModel(self._w, self._error).trimmed_below(tolerance / growth)
         series, size, residual = self._terms(w.poly, tolerance)
         error = ((residual + w.error * size) * growth / (2 * self._nu + 1)).upper()

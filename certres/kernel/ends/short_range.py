@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
 
 from flint import arb
 
-from certres.kernel.arithmetic.exact import real_ball
 from certres.kernel.ends.inward import Solutions, norm
 from certres.kernel.ends.rays import Ray
+from certres.kernel.ends.riccati import pace_of
 from certres.kernel.surface import Wavenumber
 
 
@@ -19,8 +18,7 @@ def short_range_share(axis: Ray, wavenumbers: Sequence[Wavenumber]) -> tuple[arb
     e = exp(W / (kappa (beta - 2 kappa))) - 1. It is infinite unless beta > 2 kappa.
     """
     W, beta = axis.short_range
-    fastest = reduce(arb.max, (abs(k.disc.centre()) + real_ball(k.disc.radius) for k in wavenumbers))
-    kappa = (axis.bound(Fraction(0)) + fastest * fastest).upper().sqrt().upper()
+    kappa = (axis.bound(Fraction(0)) + pace_of(wavenumbers) ** 2).upper().sqrt().upper()
     if not (beta > 2 * kappa and kappa > 0):
         return arb.pos_inf(), kappa
     return (W / (kappa * (beta - 2 * kappa))).expm1().upper(), kappa

@@ -86,7 +86,7 @@ class Tail(End):
     def rests(self) -> list[list[Formula]]:
         """q - diag(limits), or in a medium what Theorem N5 has in its place."""
         entries = self.equation.q if self.side == RIGHT else transposed(self.equation.q)
-        q = mapped(lambda entry: outward(entry.pieces[-self.side], self.side), entries)
+        q = mapped(lambda entry: outward(entry.pieces[-self.side].formula, self.side), entries)
         if medium := self.medium:
             rows = enumerate(q)
             return [

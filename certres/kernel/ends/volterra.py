@@ -95,16 +95,15 @@ class _Free:
         if self.nu == LINE_ORDER:
             return TaylorModel.constant(1), self.k.model(bits) * acb(0, 1)
         disc, (re, im), sheet, spare = self.k.disc, self.x, 0, 0
+        image = disc.re * re - disc.im * im, disc.re * im + disc.im * re
         if self.nu.denominator == 1:
-            image = disc.re * re - disc.im * im, disc.re * im + disc.im * re
             sheet = sheet_reached((disc.re, disc.im), self.k.sheet, image) if any(image) else 0
             # These models hold the factor exp(ikx), whose removal cancels digits.
             spare = min(math.ceil(3 * disc.radius * (abs(re) + abs(im))), _MOST_SPARE_BITS)
 
         def argument() -> acb_poly:
             # One exact product keeps a centre on the negative real axis on its sheet.
-            centre = complex_ball(disc.re * re - disc.im * im, disc.re * im + disc.im * re)
-            return acb_poly([centre, complex_ball(disc.radius * re, disc.radius * im)])
+            return acb_poly([complex_ball(*image), complex_ball(disc.radius * re, disc.radius * im)])
 
         if (pair := hankel_models(self.nu, argument, sheet, bits + spare)) is None:
             return None

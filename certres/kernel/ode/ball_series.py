@@ -9,7 +9,7 @@ from itertools import accumulate
 from flint import acb, acb_poly, arb
 
 from certres.kernel.arithmetic.matrices import Matrix, largest_sum, mapped, transposed
-from certres.kernel.arithmetic.taylor import ONE, TaylorModel
+from certres.kernel.arithmetic.taylor import ONE, TaylorModel, epsilon
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 from certres.kernel.ode.blocks import Block
@@ -48,7 +48,7 @@ class _System:
         factor = block.half_width * block.half_width / self.p0
         self._B = (block.size(energies) * abs(factor)).upper()
         rough = self._B.sqrt().cosh() ** 4 * (1 + self._B) * arb(2**_GUARD_BITS)
-        self._tolerance = (arb((1, -self._bits)) * abs(block.half_width / self.p0).min(arb(1)) / rough).upper()
+        self._tolerance = (epsilon(self._bits) * abs(block.half_width / self.p0).min(arb(1)) / rough).upper()
         self._beta = ONE if block.p is None else (block.p * (1 / self.p0)).reciprocal(self._tolerance)
         if not (self._beta.bound() * self._B).sqrt() < _MOST_PHASE + energies.bits:
             raise OutOfReach("a step would need too many terms")

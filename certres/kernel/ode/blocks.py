@@ -10,7 +10,7 @@ from flint import acb, arb, arb_poly
 
 from certres.kernel.arithmetic.exact import real_ball
 from certres.kernel.arithmetic.matrices import Matrix, largest_sum, mapped, transposed
-from certres.kernel.arithmetic.taylor import ONE, TaylorModel, moduli, polynomial
+from certres.kernel.arithmetic.taylor import ONE, TaylorModel, epsilon, moduli, polynomial
 from certres.kernel.coefficients.segments import Segment
 from certres.kernel.formula import Formula
 from certres.kernel.ode.energies import Energies
@@ -97,7 +97,7 @@ class Block:
             return self
         middle, share = real_ball(start + stop - 1), real_ball(stop - start)
         inner, half_width = arb_poly([middle, share]), self.half_width * share
-        tolerance = arb((1, -bits)) / abs(half_width)
+        tolerance = epsilon(bits) / abs(half_width)
         q = mapped(lambda entry: entry.composed(inner).trimmed_below(tolerance), self.q)
         p, w = (model and _trimmed(model.composed(inner), bits) for model in (self.p, self.w))
         return replace(self, centre=self.centre + self.half_width * middle, half_width=half_width, q=q, p=p, w=w)
@@ -158,7 +158,7 @@ Path = list[Block | Jump]
 
 def _trimmed(model: TaylorModel, bits: int) -> TaylorModel:
     """p and w are wanted to a relative accuracy."""
-    return model.trimmed_below(model.norm * arb((1, -bits - _MEDIUM_GUARD_BITS)))
+    return model.trimmed_below(model.norm * epsilon(bits + _MEDIUM_GUARD_BITS))
 
 
 def _spread(strength: Formula) -> arb:

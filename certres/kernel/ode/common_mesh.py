@@ -8,7 +8,7 @@ from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from certres.kernel.arithmetic.exact import precision
 from certres.kernel.arithmetic.matrices import mapped
-from certres.kernel.arithmetic.taylor import TaylorModel, polynomial
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon, polynomial
 from certres.kernel.coefficients.mesh import Meshes
 from certres.kernel.coefficients.pieces import Piece
 from certres.kernel.coefficients.places import ball
@@ -87,7 +87,7 @@ def _clusters(meshes: dict[Piece, list[Segment]]) -> list[_Cluster]:
 
 def _restricted(segment: Segment, centre: arb, half_width: arb, bits: int) -> Segment:
     inner = arb_poly([(centre - segment.centre) / segment.half_width, half_width / segment.half_width])
-    model = TaylorModel(segment.poly, segment.error).composed(inner).trimmed_below(arb((1, -bits)) / half_width)
+    model = TaylorModel(segment.poly, segment.error).composed(inner).trimmed_below(epsilon(bits) / half_width)
     return Segment(centre, half_width, model.poly, model.error.upper())
 
 

@@ -13,7 +13,7 @@ from flint import acb, arb
 
 from certres.kernel.arithmetic.exact import log2_size, real_ball
 from certres.kernel.arithmetic.matrices import largest_sum, mapped, scaled
-from certres.kernel.arithmetic.taylor import ONE, TaylorModel, polynomial
+from certres.kernel.arithmetic.taylor import ONE, TaylorModel, epsilon, polynomial
 from certres.kernel.coefficients.places import ball, compare
 from certres.kernel.coefficients.profile import Profile
 from certres.kernel.deadline import checkpoint
@@ -70,6 +70,12 @@ class Equation:
         """From start to stop, which lie in the support, with the spikes at both."""
         return list(self.with_repulsion(self._bare_path(start, stop, bits, plan), bits, plan))
 
+    def between_ends(self, left: Formula, right: Formula, bits: int, plan: Plan) -> Path:
+        """From the place of the left end to that of the right one. Where they meet, the left end has any spike."""
+        if (order := compare(left, right)) > 0:
+            raise OutOfReach("the two ends overlap")
+        return self.path(left, right, bits, plan) if order else []
+
     def with_repulsion(
         self, path: Iterable[Block | Jump], bits: int, plan: Plan, power: int = 0
     ) -> Iterator[Block | Jump]:
@@ -99,7 +105,7 @@ class Equation:
             if is_constant:
                 yield from with_constant_p(repelled, block.p.poly[0], d)
             else:
-                for part in with_varying_p(repelled, d, arb((1, -bits))):
+                for part in with_varying_p(repelled, d, epsilon(bits)):
                     yield from [part] if isinstance(part, Jump) else raised(part, 1, bits, plan)
 
     def blocks(self, k: int, left: Formula, right: Formula, bits: int, plan: Plan, power: int = 0) -> Iterator[Block]:
@@ -153,7 +159,7 @@ class Equation:
 
 
 def _repelled(block: Block, repulsions: list[arb], power: int, bits: int) -> Block:
-    tolerance = arb((1, -bits)) / abs(block.half_width)
+    tolerance = epsilon(bits) / abs(block.half_width)
     size = largest_sum(mapped(lambda entry: entry.norm, block.q)) * power
     inverse = reciprocal(
         block, tolerance / (size + 4 * max(map(abs, repulsions)) * (block.p or ONE).norm / abs(block.centre) + 1)

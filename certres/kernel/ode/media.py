@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from certres.kernel.arithmetic.exact import real_ball
 from certres.kernel.arithmetic.matrices import scaled
-from certres.kernel.arithmetic.taylor import ONE, TaylorModel
+from certres.kernel.arithmetic.taylor import ONE, TaylorModel, epsilon
 from certres.kernel.coefficients.places import ball
 from certres.kernel.coefficients.segments import Segment
 from certres.kernel.deadline import checkpoint
@@ -53,7 +53,7 @@ def raised(block: Block, power: int, bits: int, plan: Plan, depth: int = 0) -> I
 
 def _power(model: TaylorModel, power: int, bits: int) -> TaylorModel:
     assert abs(power) in (1, 2)
-    base = model if power > 0 else model.reciprocal(arb((1, -bits)))
+    base = model if power > 0 else model.reciprocal(epsilon(bits))
     return base if abs(power) == 1 else (base * base).trimmed(bits)
 
 

@@ -16,7 +16,7 @@ from certres.kernel.arithmetic.matrices import (
     scaled,
     transposed,
 )
-from certres.kernel.arithmetic.taylor import TaylorModel, polynomial
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon, polynomial
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 from certres.kernel.ode.blocks import Block, Jump
@@ -140,7 +140,7 @@ class _Scaled:
         self._goal = energies.bits + max(0, log2_growth - _log2_swelling(block, energies))
         self._goal += max(0, -math.floor(log2_size(block.half_width)))
         self._point = self._goal + log2_growth + _FIXED_GUARD_BITS + 2 * self._goal.bit_length()
-        negligible = arb((1, -self._goal - log2_growth))
+        negligible = epsilon(self._goal + log2_growth)
         (self._rho,), self._drift = _fixed([modulus * energies.radius], self._point)
         self.entries: list[list[_Parts]] = [[] for _ in block.q]
         centre, factor = polynomial([energies.centre]), polynomial([square])

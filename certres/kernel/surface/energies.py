@@ -22,7 +22,7 @@ from certres.kernel.arithmetic.exact import (
     round_up,
     upper,
 )
-from certres.kernel.arithmetic.taylor import TaylorModel
+from certres.kernel.arithmetic.taylor import TaylorModel, epsilon
 from certres.kernel.coefficients.places import ball
 from certres.kernel.errors import InputError
 from certres.kernel.formula import Formula
@@ -281,7 +281,7 @@ def _root(y: acb_poly, is_right: bool, half_turns: int, bits: int) -> Wavenumber
     root = y[0].sqrt() if is_right else (-y[0]).sqrt()
     angle = root.arg() + arb.pi() * (2 * half_turns + (not is_right)) / 2
     k0, rho = root * (1 if is_right else acb(0, 1)) * (-1) ** (half_turns % 2), y[1] / y[0]
-    terms, goal = [k0, k0 * rho / 2], abs(k0).upper() * arb((1, -bits))
+    terms, goal = [k0, k0 * rho / 2], abs(k0).upper() * epsilon(bits)
     while abs(terms[-1]) > goal and len(terms) < 4 * bits:
         terms.append(terms[-1] * rho * (3 - 2 * len(terms)) / (2 * len(terms)))
     re, im = midpoint(k0.real), midpoint(k0.imag)

@@ -10,7 +10,7 @@ from typing import Any
 
 from certres import work
 from certres.input.problem import Problem, as_problem
-from certres.kernel.amplitudes import Scattered, Scatterer, incoming, logarithms, open_sides, wavenumbers
+from certres.kernel.amplitudes import Scattered, Scatterer, incoming, logarithms, wavenumbers
 from certres.kernel.arithmetic.exact import MOST_BITS, log2_size, lower, precision, round_up, upper
 from certres.kernel.arithmetic.lock import one_at_a_time
 from certres.kernel.coefficients.places import ball, compare, rough
@@ -160,7 +160,11 @@ def _is_near(length: float, is_long: bool, one: complex, other: complex) -> bool
 
 def _rough_wavenumbers(guide: Guide, energy: Formula) -> list[complex]:
     with precision(_ROUGH_BITS):
-        return [complex(k) for side in open_sides(guide.jost) for k in wavenumbers(guide.jost, side, energy)]
+        return [
+            complex(k)
+            for side in guide.jost.equation.operator.open_sides
+            for k in wavenumbers(guide.jost, side, energy)
+        ]
 
 
 def _length(guide: Guide, reaches: dict[int, Reach]) -> float:

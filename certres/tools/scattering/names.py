@@ -8,7 +8,7 @@ from itertools import product
 from flint import acb, arb
 
 from certres.input.problem import Problem
-from certres.kernel.amplitudes import Scattered, open_sides
+from certres.kernel.amplitudes import Scattered
 from certres.kernel.jost import Jost
 
 Values = dict[str, arb | acb]
@@ -26,7 +26,7 @@ class Naming:
 
 
 def naming_of(problem: Problem, jost: Jost) -> Naming:
-    size, is_two_sided = jost.equation.channels, len(open_sides(jost)) == 2
+    size, is_two_sided = jost.equation.channels, len(jost.equation.operator.open_sides) == 2
     if size > 1:
         numbers = f" Channels 1 to {size} are on the left, and {size + 1} to {2 * size} on the right." * is_two_sided
         note = f"S_i_j takes unit flux from channel j to channel i, and P = |S|^2.{numbers} A closed channel has zeros."

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from certres.input.problem import Problem
-from certres.kernel.amplitudes import open_sides
 from certres.kernel.arithmetic.exact import log2_size, precision, round_up
 from certres.kernel.arithmetic.matrices import transposed
 from certres.kernel.check.records import Pole
@@ -50,7 +49,7 @@ def usual_range(guide: Guide, pole: Pole | None) -> tuple[Formula, Formula]:
     """The support and a margin at each open end. A tail or a barrier is shown while it counts."""
     ends = [guide.edge(LEFT), guide.edge(RIGHT)]
     margin = (ends[RIGHT] - ends[LEFT]) / _TWO
-    for side in open_sides(guide.jost):
+    for side in guide.jost.equation.operator.open_sides:
         scale = fan_of(guide.tails[side]).scale if side in guide.tails else None
         extra = margin if scale is None else constant(round_up(_TAIL_SHOWN * scale))
         ends[side] = ends[side] + extra if side == RIGHT else ends[side] - extra
@@ -67,7 +66,7 @@ def admitted_places(guide: Guide, places: list[Formula], is_range: bool) -> list
     if equation.operator.dimension > 1 and any(compare(r, constant(0)) < 0 for r in places):
         raise InputError("a radius cannot be negative")
     for side, end in enumerate(equation.support):
-        if end is not None and side not in open_sides(guide.jost):
+        if end is not None and side not in guide.jost.equation.operator.open_sides:
             depths = [0 if (x - end).exact() == 0 else compare(x, end) * (1 - 2 * side) for x in places]
             is_regular = side == LEFT and plain_origin(guide.jost) is not None
             least = 0 if is_regular or isinstance(equation.operator.closures[side], Condition) else 1
@@ -93,7 +92,7 @@ def shape_of(problem: Problem, pole: Pole, places: list[Formula], bits: int) -> 
         if (view := surface.view(pole.disc, pole.sheet)) is None:
             raise OutOfReach("the pole is too near a branch point")
         exits = _exits(jost, view)
-        wanted = {side: [j for at, j in exits if at == side] for side in open_sides(jost)}
+        wanted = {side: [j for at, j in exits if at == side] for side in jost.equation.operator.open_sides}
         if operator.channels == 1 and LEFT in wanted:
             wanted[LEFT] = [0]
         reaches = _reaches({LEFT: guide, RIGHT: Guide(mirror) if mirror is not jost else guide}, view, wanted, bits)
@@ -135,7 +134,11 @@ def _route_bits(routes: dict[int, Route], bits: int) -> list[int]:
 
 def _exits(jost: Jost, view: View) -> list[tuple[int, int]]:
     """The sides and channels into which a resonance next to the physical axis decays, if there are several."""
-    waves = {(side, j): view.wavenumber(side, j) for side in open_sides(jost) for j in range(jost.equation.channels)}
+    waves = {
+        (side, j): view.wavenumber(side, j)
+        for side in jost.equation.operator.open_sides
+        for j in range(jost.equation.channels)
+    }
     ks = {channel: wavenumber_ball(k) for channel, k in waves.items() if not k.sheet}
     exits = [channel for channel, k in ks.items() if 0 < -k.imag < k.real]
     closed = [channel for channel, k in ks.items() if 0 < -k.real < k.imag]
@@ -145,7 +148,7 @@ def _exits(jost: Jost, view: View) -> list[tuple[int, int]]:
 def _exit_name(jost: Jost, side: int, channel: int) -> str:
     if jost.equation.channels == 1:
         return _SIDES[side]
-    return f"{_SIDES[side]}_{channel + 1}" if len(open_sides(jost)) == 2 else f"channel_{channel + 1}"
+    return f"{_SIDES[side]}_{channel + 1}" if len(jost.equation.operator.open_sides) == 2 else f"channel_{channel + 1}"
 
 
 def _reaches(guides: dict[int, Guide], view: View, wanted: dict[int, list[int]], bits: int) -> dict[int, Reach]:
