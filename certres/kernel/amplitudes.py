@@ -119,7 +119,7 @@ class Scatterer:
         frees = {side: end.waves(ks[side], energy) for side, end in self._ends.items()}
         solutions = {side: at(models, mu) for side, models in self._solutions.items()}
         if self._frame is not None:
-            view = View(self._energies.domain, 0, acb_poly([ball(energy)]), _no_wavenumber)
+            view = View(self._energies.domain, acb_poly([ball(energy)]), _no_wavenumber)
             if (frame := self._frame(view, acb_poly([mu]), FULL_EFFORT)) is None:
                 raise OutOfReach("the solutions at the closed end could not be bounded")
             solutions = {side: one * at(frame) for side, one in solutions.items()}

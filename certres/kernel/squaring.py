@@ -81,12 +81,12 @@ class Squaring:
     def _root(self, re: Fraction, im: Fraction, is_right: bool) -> acb:
         t = self._opening.threshold.exact()
         y = complex_ball(re, im) - ball(self._opening.threshold) if t is None else complex_ball(re - t, im)
-        y /= ball(self._opening.kinetic)
+        y /= ball(self.surface.kinetic)
         z = y.sqrt() if is_right else (-y).sqrt() * acb(0, 1)
         return -z if self._opening.flipped else z
 
     def _energy(self, z: acb) -> acb:
-        return z * z * ball(self._opening.kinetic) + ball(self._opening.threshold)
+        return z * z * ball(self.surface.kinetic) + ball(self._opening.threshold)
 
     def _enclosure(self, one: Enclosure, others: list[Enclosure], cleared: list[Box]) -> Enclosure | None:
         """The disc round the image, if its own preimage |z - c| <= R holds no further pole."""
@@ -94,7 +94,7 @@ class Squaring:
         if one.sheet or one.angular_momentum is not None or not 0 < one.disc.radius < size:
             return None
         with precision(_BITS + 4 * (decimal_exponent(size) - decimal_exponent(one.disc.radius))):
-            c, r, kinetic = one.disc.centre(), real_ball(one.disc.radius), ball(self._opening.kinetic)
+            c, r, kinetic = one.disc.centre(), real_ball(one.disc.radius), ball(self.surface.kinetic)
             centre, spread = self._energy(c), kinetic * (2 * abs(c) + r) * r
             place = decimal_exponent(upper(spread)) - _RADIUS_DIGITS
             re, im = (round_to_place(midpoint(part), place) for part in (centre.real, centre.imag))

@@ -58,14 +58,14 @@ def wavenumber_of(problem: Problem, pole: Pole) -> tuple[Interval, Interval] | N
     if problem.variable == "wavenumber":
         return re, im
     opening = only_opening(problem)
-    return None if opening is None else root_of(opening, re, im, pole.bits())
+    return None if opening is None else root_of(opening, problem.thresholds.kinetic, re, im, pole.bits())
 
 
-def root_of(opening: Opening, re: Interval, im: Interval, bits: int) -> tuple[Interval, Interval]:
+def root_of(opening: Opening, kinetic: Formula, re: Interval, im: Interval, bits: int) -> tuple[Interval, Interval]:
     """The wavenumbers of a rectangle of energies, continued from its centre on the region's sheet."""
     cut = opening.cut
     with precision(bits):
-        y = (acb(interval(*re), interval(*im)) - ball(opening.threshold)) / ball(opening.kinetic)
+        y = (acb(interval(*re), interval(*im)) - ball(opening.threshold)) / ball(kinetic)
         z = y.sqrt() if re[0] + re[1] >= 2 * cut else acb(0, 1) * (-y).sqrt()
         z = -z if opening.flipped else z
     return ends(z.real), ends(z.imag)

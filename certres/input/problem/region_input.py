@@ -46,10 +46,7 @@ def build_surface(given: Data, operator: Operator, thresholds: Thresholds) -> Su
             meaning = "1 is the left end and 2 the right" if by_ends else "channels are numbered from 1"
             raise InputError(f"'flipped' names {number}, but the problem has no such open channel; {meaning}")
     left, right = (
-        tuple(
-            Opening(t, thresholds.kinetic, (side if by_ends else channel) + 1 in flipped)
-            for channel, t in enumerate(own)
-        )
+        tuple(Opening(t, (side if by_ends else channel) + 1 in flipped) for channel, t in enumerate(own))
         for side, own in enumerate(sides)
     )
     return EnergySurface(*symmetry, thresholds.origin, thresholds.kinetic, (left, right))

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar
 
 from flint import acb, acb_poly, arb, ctx
 
-from certres.kernel.arithmetic.exact import precision, real_ball
 from certres.kernel.arithmetic.rounding import with_enough_bits
 from certres.kernel.arithmetic.taylor import TaylorModel, epsilon
 from certres.kernel.deadline import checkpoint
@@ -37,25 +36,6 @@ class Spread(NamedTuple):
 
     def times(self, factor: acb | arb) -> "Spread":
         return Spread(self.value * factor, self.distance * abs(factor))
-
-
-def hankel(order: int | Fraction, w: acb, sheet: int = 0) -> acb:
-    """H^(1) of an integer or half-integer order, at the current precision. Not finite if w holds 0.
-
-    An exact w gets nearly full relative accuracy. A w with a radius may lie across the negative real axis.
-    """
-    if (2 * order).denominator != 1:
-        raise ValueError(f"the order {order} is neither an integer nor half of one")
-    if order < 0:
-        return hankel(-order, w, sheet) * acb(real_ball(-order)).exp_pi_i()
-    if not w.is_finite() or w.contains(0):
-        return acb(arb.nan(), arb.nan())
-    centre = w.mid()
-    if order.denominator == 1 and w.is_exact():
-        return _integer_order(int(order), w, sheet)
-    with precision(ctx.prec + 16 + int(order).bit_length()):
-        logarithm = centre.log() + acb(0, 2 * sheet * arb.pi()) + (1 + (w - centre) / centre).log()
-        return scaled_hankel(order, w, arb(0), sheet).ball() * (-real_ball(order) * logarithm).exp()
 
 
 def scaled_hankel(order: int | Fraction, centre: acb, radius: arb, sheet: int = 0) -> Spread:

@@ -45,7 +45,6 @@ class Opening(NamedTuple):
     """A channel at an open end, where k^2 = (E - threshold) / kinetic. With `flipped`, arg k is less by pi."""
 
     threshold: Formula
-    kinetic: Formula
     flipped: bool = False
 
     @property
@@ -155,12 +154,12 @@ class EnergySurface(Surface):
         """|Re k| and |Im k| are sqrt((|y| +- Re y) / 2) for y = k^2, so they are monotonic in Re y and in |Im y|."""
         if sheet or not self.has_one_wavenumber or len(self.continuous_parts(box)) > 1:
             return None
-        threshold, kinetic, flipped = self._all[0]
+        threshold, flipped = self._all[0]
         point = _enclosed(threshold)
         with precision(_BOUND_BITS):
 
             def part(re: Fraction, im: Fraction, sign: int) -> arb:
-                return ((abs(complex_ball(re, im)) + sign * real_ball(re)) / 2 / ball(kinetic)).nonnegative_part()
+                return ((abs(complex_ball(re, im)) + sign * real_ball(re)) / 2 / ball(self.kinetic)).nonnegative_part()
 
             left, right = box.left - point.right, box.right - point.left
             nearest, farthest = max(box.low, -box.high, _ZERO), max(-box.low, box.high)
@@ -209,12 +208,12 @@ class EnergySurface(Surface):
             turns[point] = digit - _BASE // 2
         if rest or any(abs(count) > _MOST_TURNS for count in turns.values()):
             return None
-        if box is not None and not self.logarithmic and (view := self._view_by_root(box, sheet, turns)):
+        if box is not None and not self.logarithmic and (view := self._view_by_root(box, turns)):
             return view
         wavenumber = cache(partial(self._wavenumber, disc, box, turns, ctx.prec, bits or ctx.prec))
-        return View(disc, sheet, self.energy(disc), lambda side, channel: wavenumber(self.openings[side][channel]))
+        return View(disc, self.energy(disc), lambda side, channel: wavenumber(self.openings[side][channel]))
 
-    def _view_by_root(self, box: Box, sheet: int, turns: dict[Box, int]) -> View | None:
+    def _view_by_root(self, box: Box, turns: dict[Box, int]) -> View | None:
         """Beside one threshold t, its own k = r w is the variable, and E = t + kinetic r^2 w^2 (Lemma SF5)."""
         around, bits = disc_round(box), ctx.prec
         near = {one.threshold for one in self._all if not self._ratio(one.threshold, around) < _NEAREST_APPROACH}
@@ -237,7 +236,7 @@ class EnergySurface(Surface):
         ks = {opening: k for opening in self._all if (k := of(opening))}
         disc = Disc(_enclosed(t).left, _ZERO, round_up(upper(kinetic * square) + _enclosed(t).width))
         energy = acb_poly([(ball(t) - ball(self.origin)) / kinetic, 0, square])
-        view = View(disc, sheet, energy, lambda side, channel: ks[self.openings[side][channel]])
+        view = View(disc, energy, lambda side, channel: ks[self.openings[side][channel]])
         return view if len(ks) == len(self._all) else None
 
     def _wavenumber(
@@ -246,7 +245,7 @@ class EnergySurface(Surface):
         point = _enclosed(opening.threshold)
         half_turns = turns[point] - opening.flipped  # of k
         with precision(working):
-            y = (coordinate(disc) - ball(opening.threshold)) * acb(1 / ball(opening.kinetic))
+            y = (coordinate(disc) - ball(opening.threshold)) * acb(1 / ball(self.kinetic))
             if self._ratio(opening.threshold, disc) < _NEAREST_APPROACH and not disc.meets(point):
                 return _root(y, disc.re >= point.left, half_turns, bits)
             reach = Disc(_ZERO, _ZERO, round_up(upper((abs(y[0]) + abs(y[1])).upper().sqrt())))
@@ -256,8 +255,8 @@ class EnergySurface(Surface):
                 # The centre's principal argument is short by a turn in the third quadrant.
                 is_third = shifted.centre[0] < 0 and shifted.centre[1] < 0
                 if point.width == 0 or abs(shifted.centre[0]) > point.width:
-                    logarithm = box_logarithm(shifted, half_turns + is_third) - ball(opening.kinetic).log()
-                    enclosures = logarithm / 2, shifted.ball() / ball(opening.kinetic)
+                    logarithm = box_logarithm(shifted, half_turns + is_third) - ball(self.kinetic).log()
+                    enclosures = logarithm / 2, shifted.ball() / ball(self.kinetic)
             return Wavenumber(reach, 0, arb.nan(), TaylorModel(acb_poly([]), 1), enclosures)
 
 

@@ -50,7 +50,6 @@ class View:
     """The variable is centre + radius w on `disc`, and λ = energy(w). `wavenumber` takes a side and a channel."""
 
     disc: Disc
-    sheet: int
     energy: acb_poly
     wavenumber: Callable[[int, int], Wavenumber]
 

@@ -119,4 +119,4 @@ class WavenumberSurface(Surface):
             return None
         angle = disc.centre().arg() + 2 * sheet * arb.pi() if disc.re or disc.im else arb.nan()
         z = Wavenumber(disc, sheet, angle, enclosures=enclosures)
-        return View(disc, sheet, self.energy(disc), lambda side, channel: z)
+        return View(disc, self.energy(disc), lambda side, channel: z)

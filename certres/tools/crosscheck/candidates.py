@@ -11,6 +11,7 @@ from certres.kernel.arithmetic.exact import complex_ball, interval, lower, midpo
 from certres.kernel.check.records import Pole
 from certres.kernel.coefficients.places import ball
 from certres.kernel.errors import InputError
+from certres.kernel.formula import Formula
 from certres.kernel.geometry.shapes import Disc
 from certres.kernel.surface import Opening
 from certres.output.digits import ends
@@ -90,10 +91,11 @@ class SquaredPlace(Place):
 
     root: Disc
     opening: Opening
+    coefficient: Formula  # the kinetic one
 
     def distance(self, disc: Disc) -> Interval:
         bounds, bits = disc.bounds(), _bits(disc.re, disc.im, disc.radius)
-        re, im = root_of(self.opening, (bounds.left, bounds.right), (bounds.low, bounds.high), bits)
+        re, im = root_of(self.opening, self.coefficient, (bounds.left, bounds.right), (bounds.low, bounds.high), bits)
         return separation(
             self.root, Disc((re[0] + re[1]) / 2, (im[0] + im[1]) / 2, (re[1] - re[0] + im[1] - im[0]) / 2)
         )
@@ -112,7 +114,7 @@ class SquaredPlace(Place):
 
     def _scales(self) -> tuple[Fraction, Fraction]:
         """Upper bounds of the kinetic coefficient and of |root|."""
-        return enclosed(self.opening.kinetic, 64)[1], modulus(self.root.re, self.root.im)[1]
+        return enclosed(self.coefficient, 64)[1], modulus(self.root.re, self.root.im)[1]
 
 
 def _bits(*numbers: Fraction) -> int:
@@ -183,13 +185,14 @@ class Convention:
                 "the problem's ends and channels have no wavenumber in common: "
                 "give the values as energies, or as positions and widths"
             )
+        kinetic = self.problem.thresholds.kinetic
         with precision(_bits(re, im, tolerance)):
-            disc = _disc_round(
-                complex_ball(re * re - im * im, 2 * re * im) * ball(opening.kinetic) + ball(opening.threshold)
-            )
+            disc = _disc_round(complex_ball(re * re - im * im, 2 * re * im) * ball(kinetic) + ball(opening.threshold))
         leading = re if disc.re >= opening.cut else im
         is_on_sheet = leading <= 0 if opening.flipped else leading >= 0
-        return SquaredPlace(disc, 0 if is_on_sheet else _OTHER_SHEET, root=Disc(re, im, _ZERO), opening=opening)
+        return SquaredPlace(
+            disc, 0 if is_on_sheet else _OTHER_SHEET, root=Disc(re, im, _ZERO), opening=opening, coefficient=kinetic
+        )
 
     def _chosen(self, principal: Disc, on_negative_axis: bool) -> list[Disc]:
         opposite = Disc(-principal.re, -principal.im, principal.radius)

@@ -17,7 +17,7 @@ from certres.kernel.surface import EnergySurface, Opening
 
 def surface(thresholds, flipped=(), logarithmic=False):
     two = constant(2)
-    side = tuple(Opening(parse(t, ()), two, k in flipped) for k, t in enumerate(thresholds))
+    side = tuple(Opening(parse(t, ()), k in flipped) for k, t in enumerate(thresholds))
     return EnergySurface(True, True, logarithmic, constant(0), two, ((), side))
 
 

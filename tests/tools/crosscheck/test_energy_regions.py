@@ -71,7 +71,7 @@ def test_nothing_is_refuted_across_a_cut():
 
 def test_the_bounds_of_a_squared_place_are_attained():
     root, energy = Disc(Fraction(3), Fraction(0), Fraction(0)), Disc(Fraction(25), Fraction(0), Fraction(0))
-    place = SquaredPlace(energy, 0, root=root, opening=Opening(constant(7), constant(2)))
+    place = SquaredPlace(energy, 0, root=root, opening=Opening(constant(7)), coefficient=constant(2))
     assert place.reach(Fraction(1)) == 39 - 25
     assert 1 - 1e-15 < place.distance_beyond(Fraction(14)) <= 1
     low, high = place.distance(Disc(Fraction(39), Fraction(0), Fraction(1, 100)))
