@@ -128,7 +128,9 @@ def _run(task: _Task) -> Ledger:
             sharp.refine()
     except OutOfReach as error:
         log.debug("giving up %d blocks: %s", len(task.blocks), error)
-        ledger.gaps += [Gap(box, "size-limit", str(error), sheet) for box, sheet in task.blocks]
+        operator = guide.jost.equation.operator
+        reason = "uncertain-input" if operator.is_uncertain and not operator.is_symmetric else "size-limit"
+        ledger.gaps += [Gap(box, reason, str(error), sheet) for box, sheet in task.blocks]
     except work.OutOfTime:
         pass
     return ledger

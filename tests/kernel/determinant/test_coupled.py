@@ -292,3 +292,9 @@ def test_block_stiffness_is_the_largest_row_or_column_sum(flip):
     # At t = 1 and the energy -1, the first row can be 3 + 1 and 5 + 2 + 1.
     block = flip([[entry([3]), entry([5, 2], 1)], [entry([]), entry([1])]])
     assert 4 * 12 <= Block.of(block).stiffness(Energies(Disc(Fraction(0), Fraction(0), Fraction(1)), 30)) < 4 * 12.001
+
+
+def test_an_uncertain_matrix_that_is_not_symmetric_is_undecided_for_its_uncertainty():
+    q, ranges = [["-3+a", "1"], ["2", "-1"]], {"a": (-0.001, 0.001)}
+    problem = Problem(q, support=(-1, 1), parameters=ranges, re=(1, 2), im=(-1, -0.5))
+    assert {box.reason for box in certify(problem, jobs=1).boxes} == {"uncertain-input"}
