@@ -71,3 +71,24 @@ def test_links_and_named_files_exist(path):
     linked = [path.parent / target for target in re.findall(r"\]\(([\w./-]+\.\w+|[\w./-]+/)(?:#[^)]*)?\)", text)]
     mentioned = [ROOT / name for name in re.findall(r"`((?:tests|examples|benchmarks|certres|proofs)/[\w./-]+)`", text)]
     assert [file for file in linked + mentioned if not file.exists()] == []
+
+
+@named(PAGES)
+def test_linked_headings_of_the_manual_exist(path):
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\(((?:docs/)?[\w-]+\.md)?#([^)]+)\)", path.read_text(encoding="utf-8"))
+    assert [link for link in links if link[1] not in anchors(path.parent / (link[0] or path.name))] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_readme_shows_what_its_first_command_prints(capsys):
+    command, *shown = BLOCK.search(PAGES[0].read_text(encoding="utf-8"))[2].splitlines()
+    assert main(shlex.split(command)[2:]) == 0
+    assert shown and set(shown) <= set(capsys.readouterr().out.splitlines())

@@ -53,7 +53,7 @@ class _Columns:
 
 
 def read_values(path: str | os.PathLike[str], select: Sequence[str] = ()) -> Values:
-    """Read any of the formats in docs/problem-file.md. `select` names one or two columns or variables."""
+    """Read any of the formats in docs/checking.md. `select` names one or two columns or variables."""
     data = read_bytes(path)
     with reading(os.fspath(path)):
         if is_npy(data):
