@@ -9,16 +9,16 @@ _INTERRUPTED = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 COMMANDS = {
-    "certify": "enclose every pole of a problem and mark every box of its region",
+    "certify": "find and prove every resonance and bound state in a region",
+    "verify": "prove a saved certificate again",
     "plot": "draw a saved certificate",
     "export": "print a saved certificate, or write its poles as CSV or LaTeX",
-    "verify": "prove a saved certificate again",
-    "check": "judge another solver's values against certified poles",
-    "resolvent": "enclose the paper's error estimates and resolvent norms at a point or over a box",
-    "gamma": "decide the paper's set Gamma_n, or a level set of the resolvent norm",
+    "scatter": "enclose transmission and reflection, phase shifts, or the S-matrix",
+    "state": "enclose a pole's wave function and partial widths",
     "sweep": "certify each value of a parameter, and follow the poles",
-    "state": "enclose a pole's resonant state",
-    "scatter": "enclose transmission and reflection, or radial phase shifts",
+    "check": "judge another solver's values against certified poles",
+    "resolvent": "enclose the error estimates and resolvent norms of Ben-Artzi, Marletta and Rösler",
+    "gamma": "decide their set Gamma_n, or a level set of the resolvent norm",
 }
 
 

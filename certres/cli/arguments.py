@@ -19,17 +19,32 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
 
+    def format_help(self) -> str:
+        """The usage names only what is required: the full one would fill the first screen, and the list follows."""
+        if self.usage is None and self.prog != "certres":
+            self.usage = " ".join(["%(prog)s", *filter(None, map(_required_words, self._actions)), "[options]"])
+        return super().format_help()
+
+    def options(self) -> list[str]:
+        return [name for action in self._actions for name in action.option_strings if name.startswith("--")]
+
     def error(self, message: str) -> NoReturn:
         message = message.replace(f"'{_SHIELD}-", "'-").replace(f" {_SHIELD}-", " -")
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def parse(parser: Parser, commands: Mapping[str, argparse.ArgumentParser], words: list[str]) -> argparse.Namespace:
+def _required_words(action: argparse.Action) -> str:
+    name = " ".join(action.metavar) if isinstance(action.metavar, tuple) else action.metavar or action.dest.upper()
+    if not action.option_strings:
+        return f"[{name}]" if action.nargs == "?" else name
+    return f"{action.option_strings[0]} {name}" if action.required else ""
+
+
+def parse(parser: Parser, commands: Mapping[str, Parser], words: list[str]) -> argparse.Namespace:
     args, unknown = parser.parse_known_args([_shielded(word) for word in _pairs_split(words)])
     if unknown:
         command = commands.get(args.command, parser)
-        options = re.findall(r"--[a-z-]+", command.format_usage())
-        near = get_close_matches(unknown[0].partition("=")[0], options, 1)
+        near = get_close_matches(unknown[0].partition("=")[0], command.options(), 1)
         advice = f"did you mean {near[0]}?" if near else f"see `{command.prog} --help`"
         raise InputError(f"unexpected {' '.join(_bare(unknown))} ({advice})")
     return argparse.Namespace(**{name: _bare(value) for name, value in vars(args).items()})

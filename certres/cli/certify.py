@@ -10,7 +10,7 @@ from certres.cli.problem_options import add_problem_options, read_problem
 
 
 def add_parser(subparsers: Any) -> None:
-    description = "Enclose every pole of a problem in a proved disc, and mark every box of its region."
+    description = "Enclose every pole (resonance or bound state) in a region, and prove that there is no other."
     parser = common.add_command(subparsers, "certify", description)
     add_problem_options(parser)
     outputs.add_output_options(parser).add_argument("-o", "--output", metavar="FILE", help="save the certificate")

@@ -10,7 +10,7 @@ from certres.tools.scattering import Curves
 
 
 def add_curve_options(parser: argparse.ArgumentParser, points: str, required: bool) -> None:
-    group = parser.add_argument_group(points)
+    group = parser.add_argument_group(points + " (give --at or --between)" * required)
     place = group.add_mutually_exclusive_group(required=required)
     place.add_argument("--at", nargs="+", metavar="VALUE", help=f"these {points}")
     place.add_argument("--between", nargs=2, metavar=("FROM", "TO"), help="equally spaced ones, from end to end")

@@ -15,7 +15,10 @@ from certres.kernel.errors import Contradiction, InputError
 from certres.output.text import plain
 
 _BROKEN_PIPE = 141
-_DESCRIPTION = "Proved enclosures of the scattering resonances of Schrödinger operators."
+_DESCRIPTION = (
+    "Proved enclosures of the resonances and bound states of Schrödinger operators. "
+    "Try: certres certify --potential -10 --support -1 1 --energy -10 30"
+)
 _EPILOG = (
     "`certres COMMAND --help` lists a command's options. Exit status: 0 done, 1 a certificate or a solver's values "
     "failed, 2 bad input, 3 sound but incomplete."

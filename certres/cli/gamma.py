@@ -13,7 +13,7 @@ from certres.tools.gamma.sets import MOST_BOXES
 
 
 def add_parser(subparsers: Any) -> None:
-    description = "Decide the paper's set Gamma_n, or its Section 5 set, by whole boxes of lattice points."
+    description = "Decide the set Gamma_n of Ben-Artzi, Marletta and Rösler, or the set of their Section 5."
     parser = common.add_command(subparsers, "gamma", description)
     parser.add_argument("--n", required=True, metavar="N", help="cells to a unit of length")
     parser.add_argument("--spacing", metavar="H", help="with --threshold: the lattice H (Z + iZ) in the region")

@@ -13,10 +13,10 @@ from certres.kernel.errors import InputError
 
 _PAIR = {"nargs": 2, "metavar": ("FROM", "TO")}
 _OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
-    "potential (these replace the file's keys of the same names)": {
+    "potential (options replace the file's keys of the same names)": {
         "potential": {"metavar": "FORMULA", "help": "in x, or in r, x1, x2, ...; or a matrix: [[-4, x], [x, -12]]"},
         "support": _PAIR | {"help": "the potential is zero outside; -inf and inf are allowed"},
-        "radius": {"metavar": "R", "help": "the support is this ball"},
+        "radius": {"metavar": "R", "help": "the support is this ball, from dimension 2; inf is allowed"},
         "side": {"metavar": "L", "help": "the support is this cube"},
         "breaks": {"nargs": "+", "metavar": "X", "help": "the ends of the steps"},
         "values": {"nargs": "+", "metavar": "Q", "help": "the heights of the steps"},
@@ -29,6 +29,8 @@ _OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "thresholds": {"nargs": "+", "metavar": "T", "help": "added to the diagonal of the potential everywhere"},
         "left": {"metavar": "KIND", "help": "at the left or inner end: outgoing, dirichlet, neumann or robin=H"},
         "right": {"metavar": "KIND", "help": "the same at the right or outer end"},
+    },
+    "particle, medium and units": {
         "dimension": {"metavar": "D", "help": "default 1"},
         "mass": {"metavar": "M", "help": "the operator is -hbar^2/(2 mass) Laplacian + potential"},
         "hbar": {"metavar": "H", "help": "goes with --mass"},
@@ -43,9 +45,7 @@ _OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "units": {"nargs": "+", "metavar": "UNIT", "help": "of energy, length and mass: meV nm m_e, or length=nm"},
     },
     "region and accuracy": {
-        "re": _PAIR | {"help": "the range of Re z"},
-        "im": _PAIR | {"help": "the range of Im z"},
-        "energy": _PAIR | {"help": "the range of Re E, in place of --re and --im"},
+        "energy": _PAIR | {"help": "the range of Re E"},
         "width": _PAIR
         | {"help": "the range of the width, for E = energy - i width/2; default 0 to the length of --energy"},
         "flipped": {
@@ -53,13 +53,16 @@ _OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
             "metavar": "N",
             "help": "channels, or ends (1 left, 2 right), whose k has the other sign",
         },
-        "tiles": {"metavar": "N", "help": "take the first N tiles of the spiral as the region"},
+        "re": _PAIR | {"help": "the range of Re z, the wavenumber, in place of --energy and --width"},
+        "im": _PAIR | {"help": "the range of Im z; resonances have Im z < 0"},
+        "tiles": {"metavar": "N", "help": "the region is N unit squares of z, in a spiral round 0"},
         "sheets": {"nargs": "+", "metavar": "S", "help": "sheets of the logarithm, in even dimensions; default 0"},
         "angular-momenta": {"nargs": "+", "metavar": "L", "help": "only these, for a radial potential"},
-        "digits": {"metavar": "N", "help": "make each radius at most 10^-N max(1, |z|); default 15"},
+        "digits": {"metavar": "N", "help": "proved digits of each pole; default 15"},
         "method": {"metavar": "NAME", "help": "auto, determinant, resolvent, spectral or both"},
     },
 }
+_POTENTIALS = ("potential", "breaks", "values", "table", "spikes")
 _LISTS = ("breaks", "flipped", "thresholds", "values", "sheets", "angular_momenta", "channel_momenta")
 
 
@@ -76,11 +79,20 @@ def add_problem_options(parser: argparse.ArgumentParser, required: bool = False)
 def read_problem(args: argparse.Namespace) -> Problem:
     changes = problem_changes(args)
     if args.problem is None:
-        if not changes.keys() & {"potential", "breaks", "values", "table", "spikes", *keys.MEDIA}:
+        if not changes.keys() & {*_POTENTIALS, *keys.MEDIA}:
             raise InputError("give a problem file, or a problem by options: --potential and --support")
-        return Problem(**changes)
+        return problem_from_options(changes)
     problem = read_claims(args.problem).problem if is_certificate(args.problem) else Problem.load(args.problem)
     return problem.replace(**changes) if changes else problem
+
+
+def problem_from_options(changes: dict[str, Any]) -> Problem:
+    """With no file. Mistakes that Problem would explain by a file's layout are explained by options."""
+    if "units" in changes and not changes.keys() & keys.MEDIA:
+        raise InputError("--units needs the particle's mass too, as in --mass 1 --units eV nm m_e")
+    if isinstance(changes.get("index"), str) and not changes.keys() & _POTENTIALS:
+        raise InputError("--index has a support of its own, as in --index '{expression = 1.5, support = [0, 2]}'")
+    return Problem(**changes)
 
 
 def problem_changes(args: argparse.Namespace) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from certres.tools.norms import resolvent_norm
 
 
 def add_parser(subparsers: Any) -> None:
-    description = "Enclose the paper's error estimates and the norms of (I + K_n(z))^-1 and (I + K(z))^-1."
+    description = "Enclose the errors of K_n (arXiv:2006.03368) and the norms of (I + K_n(z))^-1 and (I + K(z))^-1."
     parser = common.add_command(subparsers, "resolvent", description)
     place = parser.add_mutually_exclusive_group(required=True)
     place.add_argument("--at", metavar="Z", help="a point, such as 2-0.5i")

@@ -10,9 +10,14 @@ from certres.tools.scattering import resonant_state
 
 
 def add_parser(subparsers: Any) -> None:
-    parser = common.add_command(subparsers, "state", "Enclose the resonant state of one pole of a problem.")
+    parser = common.add_command(
+        subparsers, "state", "Enclose the wave function and partial widths of one pole of a problem."
+    )
     parser.add_argument(
-        "--near", required=True, metavar="Z", help="take the region's pole nearest to this, as in 2-0.5i"
+        "--near",
+        required=True,
+        metavar="VALUE",
+        help="take the pole nearest to this, as in 2-0.5i: an energy if the region is in energy, else a wavenumber",
     )
     add_curve_options(parser, "positions", required=False)
     add_problem_options(parser)

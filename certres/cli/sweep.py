@@ -7,7 +7,7 @@ from typing import Any
 
 from certres.cli import common
 from certres.cli.figure_options import add_title_options
-from certres.cli.problem_options import add_problem_options, problem_changes, read_problem
+from certres.cli.problem_options import add_problem_options, problem_changes, problem_from_options, read_problem
 from certres.input.problem import Problem
 from certres.kernel.errors import InputError
 from certres.output.plot.formats import plot_format
@@ -72,4 +72,4 @@ def _from_options(args: argparse.Namespace, name: str, start: str) -> Problem:
     changes = problem_changes(args)
     if not changes:
         return read_problem(args)
-    return Problem(**changes | {"parameters": changes.get("parameters", {}) | {name: start}})
+    return problem_from_options(changes | {"parameters": changes.get("parameters", {}) | {name: start}})

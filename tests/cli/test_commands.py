@@ -196,3 +196,26 @@ def test_a_closed_pipe_is_quiet_and_keeps_the_files(tmp_path):
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"") and (tmp_path / "a.json").exists()
+
+
+@pytest.mark.parametrize(
+    "usage",
+    ["certify [PROBLEM]", "verify CERTIFICATE", "sweep [PROBLEM] --vary NAME=FROM:TO:COUNT -o FOLDER"],
+)
+def test_the_usage_is_one_line_with_what_is_required(run, usage):
+    assert run(usage.split()[0], "--help")[1].startswith(f"usage: certres {usage} [options]\n\n")
+
+
+def test_the_example_in_the_help_runs(run):
+    example = " ".join(run("--help")[1].partition("Try:")[2].partition("\n\n")[0].split())
+    assert run(*example.split()[1:])[0] == 0
+
+
+@pytest.mark.parametrize("command", [["certify"], ["sweep", "--vary", "a=1:2:2", "-o", "folder"]])
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [([*WELL, "--units", "eV", "nm", "m_e"], "--mass 1"), (["--index", "1.5", "--support", "0", "2"], "--index '{")],
+)
+def test_mistakes_in_options_are_explained_by_options(run, command, words, advice):
+    status, _, err = run(*command, *words)
+    assert status == 2 and advice in err
