@@ -42,7 +42,8 @@ def draw_curves(
         return figure
     with drawing(7.5, sum(heights) + 0.4, path, chosen_caption(title, caption)) as figure, np.errstate(all="ignore"):
         panels = figure.subplots(len(heights), height_ratios=heights)
-        draw_potential(panels[0], problem)
+        points = next(iter(arrays.values()))
+        draw_potential(panels[0], problem, span=list(points[np.isfinite(points)]) if kind == "state" else ())
         panels[-1].set_xlabel(_draw_panels(kind, problem, arrays, sparse, panels))
         if kind != "state":
             panels[1].sharex(panels[2])
@@ -65,9 +66,9 @@ def _draw_panels(kind: str, problem: Problem, arrays: Arrays, sparse: bool, pane
 
 
 def _is_sparse(u: np.ndarray) -> bool:
-    """Whether the values bend as a wave does that has fewer than six points to its length."""
+    """Whether the values bend as a wave does that has fewer than six points to its length. A decay does not."""
     with np.errstate(all="ignore"):
-        bent = abs(u[2:] - 2 * u[1:-1] + u[:-2]) > abs(u[1:-1])
+        bent = ((u[2:] + u[:-2]) / u[1:-1]).real < 1
     return bool(bent.sum() > len(u) / 4)
 
 

@@ -44,15 +44,21 @@ class _Curve(NamedTuple):
     is_diagonal: bool
 
 
-def draw_potential(axes: Axes, problem: Problem, levels: Sequence[DrawnLevel] = (), show_levels: bool = True) -> None:
-    """The levels also tell which part of the potential matters."""
+def draw_potential(
+    axes: Axes,
+    problem: Problem,
+    levels: Sequence[DrawnLevel] = (),
+    show_levels: bool = True,
+    span: Sequence[float] = (),
+) -> None:
+    """The levels also tell which part of the potential matters. The curve reaches the places in `span` too."""
     is_plain = problem.kinetic.exact() == 1 and problem.thresholds.origin.exact() == 0 and not problem.units
     name = "q" if is_plain and problem.variable == "wavenumber" else "V"
     with precision(64), np.errstate(all="ignore"):
         if problem.operator.entries is None:
             _draw_field(axes, problem, name)
             return
-        x, curves = _sampled(problem, name, levels)
+        x, curves = _sampled(problem, name, levels, span)
         is_flat = not any(np.nan_to_num(curve.samples).any() or curve.profile.spikes for curve in curves)
         is_medium = is_flat and problem.operator.medium is not None
         if not is_medium:
@@ -73,7 +79,9 @@ def draw_potential(axes: Axes, problem: Problem, levels: Sequence[DrawnLevel] = 
         axes.legend(entries.values(), entries, loc="lower right", bbox_to_anchor=(1, 1), ncols=8, borderaxespad=0)
 
 
-def _sampled(problem: Problem, name: str, levels: Sequence[DrawnLevel]) -> tuple[np.ndarray, list[_Curve]]:
+def _sampled(
+    problem: Problem, name: str, levels: Sequence[DrawnLevel], span: Sequence[float]
+) -> tuple[np.ndarray, list[_Curve]]:
     """One curve, or one for each distinct entry of a matrix."""
     origin, kinetic = rough(problem.thresholds.origin), rough(problem.kinetic)
     operators = [member.operator for member in members(problem)]
@@ -89,7 +97,11 @@ def _sampled(problem: Problem, name: str, levels: Sequence[DrawnLevel]) -> tuple
     left, right = windows.min(), windows.max()
     breaks = np.array([float(point) for q in matrices for point in q[0][0].breakpoints()])
     nudge = (right - left) * 1e-9  # a point on each side of a break makes its jump upright
-    x = np.unique(np.concatenate([np.linspace(left, right, _SAMPLES), breaks - nudge, breaks + nudge]))
+    grids = [np.linspace(left, right, _SAMPLES), breaks - nudge, breaks + nudge]
+    if span:
+        left, right = min(left, *span), max(right, *span)
+        grids.append(np.linspace(left, right, _SAMPLES))
+    x = np.unique(np.concatenate(grids))
     x = x[(x >= left) & (x <= right) & ((x > 0) | (problem.dimension == 1))]
     weight = relative_weight(problem, x)
     return x, [

@@ -135,3 +135,19 @@ def test_the_command_line_gives_the_same_figure(biased, tmp_path):
     biased.plot(called, title=False, boxes=False, log_width=False, panels="poles", size=(3.4, 2.5))
     assert (tmp_path / "typed.svg").read_bytes() == (tmp_path / "called.svg").read_bytes()
     assert main(["export", saved, "--no-title"]) == 2
+
+
+def test_the_potential_is_drawn_as_far_as_the_state():
+    step = certres.Problem(pieces=[(-10, (0, 2)), (-1, (2, "inf"))], energy=(-10, -5))
+    top = certres.resonant_state(step, -8.5, between=(-6, 9), points=5).plot().axes[0]
+    x, values = max(top.lines, key=lambda line: len(line.get_xdata())).get_data()
+    assert (x[0], values[0], x[-1], values[-1]) == (-6, 0, 9, -1)
+
+
+@pytest.mark.parametrize(
+    ("near", "between", "points", "is_joined"), [(-398, (1, 3), 9, True), (-4, (-1, 1), 21, False)]
+)
+def test_a_steep_decay_is_joined_and_a_fast_wave_is_not(near, between, points, is_joined):
+    well = Problem(-400, support=(-1, 1), energy=(-400, -1))
+    axes = certres.resonant_state(well, near, between=between, points=points).plot().axes[1]
+    assert (axes.lines[-1].get_linestyle() != "None") == is_joined
