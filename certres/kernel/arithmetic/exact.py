@@ -89,8 +89,9 @@ def round_up(value: Fraction, digits: int = 2) -> Fraction:
     """The least decimal of that many significant digits that is at least the value."""
     if not value:
         return value
-    unit = Fraction(10) ** (decimal_exponent(value) - digits + 1)
-    return math.ceil(value / unit) * unit
+    place = decimal_exponent(value) - digits + 1
+    unit, per = 10 ** max(place, 0), 10 ** max(-place, 0)
+    return Fraction(-(-value.numerator * per // (value.denominator * unit)) * unit, per)
 
 
 def round_down(value: Fraction, digits: int = 2) -> Fraction:

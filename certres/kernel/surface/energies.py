@@ -77,7 +77,7 @@ class EnergySurface(Surface):
     def has_equal_sides(self) -> bool:
         return self.openings[0] == self.openings[1]
 
-    @property
+    @cached_property
     def cuts(self) -> list[Fraction]:
         """Re E on each cut, in order. That of an irrational threshold is rounded down to 40 digits."""
         return [point.left for point in self._points]
@@ -144,8 +144,8 @@ class EnergySurface(Surface):
         return (coordinate(disc) - ball(self.origin)) * acb(1 / ball(self.kinetic))
 
     def view(self, disc: Disc, sheet: int, bits: int = 0) -> View | None:
-        is_far = all(self._ratio(opening.threshold, disc) < _NEAREST_APPROACH for opening in self._all)
-        return self._view(disc, sheet, None, bits) if is_far and self.avoids_branch_points(disc) else None
+        is_far = not self._near(disc) and self.avoids_branch_points(disc)
+        return self._view(disc, sheet, None, bits) if is_far else None
 
     def box_view(self, box: Box, sheet: int) -> View | None:
         return self._view(disc_round(box), sheet, box) if box.area else None
@@ -198,8 +198,10 @@ class EnergySurface(Surface):
         sign = 1 if box.low > 0 or box.right < point.left else -1 if box.high < 0 and box.left > point.right else None
         return sign and (-sign if opening.flipped else sign)
 
-    def _ratio(self, threshold: Formula, disc: Disc) -> arb:
-        return real_ball(disc.radius) / abs(disc.centre() - ball(threshold))
+    def _near(self, disc: Disc) -> set[Formula]:
+        """The thresholds that are not proved far enough from the disc for a series of their k."""
+        centre, reach = disc.centre(), real_ball(disc.radius) / arb(_NEAREST_APPROACH)
+        return {one.threshold for one in self._all if not reach < abs(centre - ball(one.threshold))}
 
     def _view(self, disc: Disc, sheet: int, box: Box | None, bits: int = 0) -> View | None:
         turns, rest = {}, sheet
@@ -215,8 +217,7 @@ class EnergySurface(Surface):
 
     def _view_by_root(self, box: Box, turns: dict[Box, int]) -> View | None:
         """Beside one threshold t, its own k = r w is the variable, and E = t + kinetic r^2 w^2 (Lemma SF5)."""
-        around, bits = disc_round(box), ctx.prec
-        near = {one.threshold for one in self._all if not self._ratio(one.threshold, around) < _NEAREST_APPROACH}
+        near, bits = self._near(disc_round(box)), ctx.prec
         if len(near) != 1:
             return None
         t, kinetic = near.pop(), ball(self.kinetic)
@@ -246,11 +247,11 @@ class EnergySurface(Surface):
         half_turns = turns[point] - opening.flipped  # of k
         with precision(working):
             y = (coordinate(disc) - ball(opening.threshold)) * acb(1 / ball(self.kinetic))
-            if self._ratio(opening.threshold, disc) < _NEAREST_APPROACH and not disc.meets(point):
+            if box is None or not (opening.threshold in self._near(disc) or disc.meets(point)):
                 return _root(y, disc.re >= point.left, half_turns, bits)
             reach = Disc(_ZERO, _ZERO, round_up(upper((abs(y[0]) + abs(y[1])).upper().sqrt())))
             enclosures = None
-            if box is not None and self.logarithmic and not box.meets(point):
+            if self.logarithmic and not box.meets(point):
                 shifted = replace(box, left=box.left - point.right, right=box.right - point.left)
                 # The centre's principal argument is short by a turn in the third quadrant.
                 is_third = shifted.centre[0] < 0 and shifted.centre[1] < 0
@@ -280,12 +281,15 @@ def _root(y: acb_poly, is_right: bool, half_turns: int, bits: int) -> Wavenumber
     root = y[0].sqrt() if is_right else (-y[0]).sqrt()
     angle = root.arg() + arb.pi() * (2 * half_turns + (not is_right)) / 2
     k0, rho = root * (1 if is_right else acb(0, 1)) * (-1) ** (half_turns % 2), y[1] / y[0]
-    terms, goal = [k0, k0 * rho / 2], abs(k0).upper() * epsilon(bits)
-    while abs(terms[-1]) > goal and len(terms) < 4 * bits:
-        terms.append(terms[-1] * rho * (3 - 2 * len(terms)) / (2 * len(terms)))
-    re, im = midpoint(k0.real), midpoint(k0.imag)
-    offset = TaylorModel(acb_poly([k0 - complex_ball(re, im), *terms[1:-1]]), abs(terms[-1]) / (1 - abs(rho)))
-    disc = Disc(re, im, round_up(upper(offset.bound()), 4))
-    turns = ((angle - disc.centre().arg()) / (2 * arb.pi()) + arb(0, 0.25)).unique_fmpz()
+    centre, term, goal = k0.mid(), k0 * rho / 2, k0.abs_upper() * epsilon(bits)
+    terms = [k0 - centre]
+    for n in range(2, 4 * bits):
+        if not abs(term) > goal:
+            break
+        terms.append(term)
+        term *= rho * (3 - 2 * n) / (2 * n)
+    offset = TaylorModel(acb_poly(terms), abs(term) / (1 - abs(rho)))
+    disc = Disc(midpoint(centre.real), midpoint(centre.imag), round_up(upper(offset.bound()), 4))
+    turns = ((angle - centre.arg()) / (2 * arb.pi()) + arb(0, 0.25)).unique_fmpz()
     assert turns is not None, "the two arguments differ by whole turns, up to rounding"
     return Wavenumber(disc, int(turns), angle, offset * (1 / real_ball(disc.radius)))
