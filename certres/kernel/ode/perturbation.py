@@ -1,7 +1,7 @@
 """The slack that makes a count hold for every potential near the nominal one (proofs/uncertain-input.md)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from flint import acb, acb_poly, arb
@@ -11,7 +11,6 @@ from certres.kernel.arithmetic.exact import precision
 from certres.kernel.arithmetic.matrices import Matrix, frobenius_bound, largest_sum, mapped, multiply, scaled
 from certres.kernel.arithmetic.taylor import TaylorModel
 from certres.kernel.arithmetic.waves import exponential
-from certres.kernel.coefficients.cache import Cache
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 from certres.kernel.ode.blocks import Block, Jump, Path
@@ -39,10 +38,6 @@ class Stretch:
     kappa: arb
     w: arb
     beta: arb
-    _trimmed: Cache = field(default_factory=Cache, repr=False)
-
-    def trimmed(self, bits: int) -> Matrix:
-        return self._trimmed.get(bits, lambda: matrices.trimmed(self.matrix, bits))
 
     def peak(self, start: Matrix, end: Matrix) -> arb:
         """|U| <= cosh(kappa d) (|U| + beta d |V|), from the nearer end (Theorem U2). Each end has U above V = p U'."""
@@ -163,8 +158,8 @@ def _solutions(
 ) -> tuple[list[Matrix], list[Matrix]]:
     """Both solutions at the ends of all stretches."""
     with precision(bits + _SLACK_GUARD_BITS):
-        distinct = {id(stretch.matrix): stretch for stretch in path}
-        local = {key: matrices.composed(stretch.trimmed(bits), mu, bits) for key, stretch in distinct.items()}
+        distinct = {id(stretch.matrix): stretch.matrix for stretch in path}  # Equal layers have one matrix.
+        local = {key: matrices.composed(matrices.trimmed(one, bits), mu, bits) for key, one in distinct.items()}
         steps = [local[id(stretch.matrix)] for stretch in path]
         lefts, rights = [matrices.trimmed(start, bits)], [matrices.trimmed(end, bits)]
         for onward, backward in zip(steps, reversed(steps), strict=True):
