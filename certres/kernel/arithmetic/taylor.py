@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import mul
 from typing import TypeAlias
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
@@ -147,10 +148,16 @@ class TaylorModel:
         return TaylorModel(compose(self.poly, inner), self.error)
 
     def after(self, inner: TaylorModel, bits: int) -> TaylorModel:
-        """A model of f(g(w)), by Horner's rule. The caller proves that |g| <= 1 for the function g of `inner`."""
+        """A model of f(g(w)). The caller proves that |g| <= 1 for the function g of `inner`.
+
+        Horner's rule in g^m, with m near the root of the degree, needs only about 2m products of models.
+        """
+        terms, powers = self.poly.coeffs(), [ONE, inner]
+        while (m := len(powers) - 1) ** 2 < len(terms):
+            powers.append((powers[-1] * inner).trimmed(bits))
         total = TaylorModel.constant(0)
-        for coefficient in self.poly.coeffs()[::-1]:
-            total = (total * inner + TaylorModel.constant(coefficient)).trimmed(bits)
+        for start in reversed(range(0, len(terms), m)):
+            total = sum(map(mul, powers, terms[start : start + m]), total * powers[m]).trimmed(bits)
         return total.widened(self.error)
 
     def centred(self) -> TaylorModel:

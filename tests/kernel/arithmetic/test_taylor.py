@@ -43,3 +43,11 @@ def test_centring_moves_the_radii_into_the_error():
     model = TaylorModel(acb_poly([acb(arb(1, 3), arb(0, 4)), arb(2, 0.5)]), arb(0.25)).centred()
     assert model.poly.coeffs() == [1, 2] and 5.75 <= model.error < 5.751
     assert 0.75 <= TaylorModel(arb_poly([arb(1, 0.5), arb(2, 0.25)])).centred().error < 0.751
+
+
+def test_a_composition_takes_every_term_whatever_their_number():
+    inner = arb_poly([0.25, -0.5, 0.125])
+    for count in range(19):
+        outer = arb_poly([k + 1 for k in range(count)])
+        model = TaylorModel(outer).after(TaylorModel(inner), 20)
+        assert all(abs(model.poly(w) - outer(inner(w))) < model.error + 1e-12 < 1e-3 for w in map(arb, (-1, 0.5, 1)))
