@@ -260,7 +260,8 @@ class _Parser:
             return f"; did you mean {known[nearest[0]]!r}?"
         if self.next.text == "(":
             return "; it is not a known function"
-        return f"; the names here are {', '.join([other for other in self.names if other != 'π'][:20])}"
+        names = ", ".join([other for other in self.names if other != "π"][:20])
+        return f"; the names here are {names}, and any other must be a parameter"
 
     def call(self, token: _Token) -> Node:
         start, earlier_i, opening = self.place, self.last_i, self.take()
