@@ -8,6 +8,7 @@ Status 0: every claim holds. 1: one is false or not proved. 2: the file is outsi
 A comparison of balls is true only if it is proved. Floats choose sizes and places; no claim rests on them.
 """
 
+import ast
 import json
 import math
 import re
@@ -15,8 +16,8 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache, partial
-from itertools import chain, combinations, count, pairwise, product
+from functools import cache, partial, reduce
+from itertools import combinations, count, pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 SPARE_BITS = 56  # accuracy beyond the smallest radius
 GUARD_BITS = 128  # working precision beyond the accuracy
 ATTEMPTS = 4  # each doubles the accuracy
+MOST_BITS = 200_000  # of a fraction in a formula, and of the accuracy
 MOST_SAMPLES = 20_000  # for one patch
 MOST_STEPS = 20_000  # for one piece
 MOST_DIVISION = 2**30  # a piece's length over that of a step
@@ -108,75 +110,58 @@ def node(operation: str, a: Tree, b: Tree) -> Tree:
     """The tree of a + b, a * b or a ^ b. Fractions are combined exactly."""
     if operation == "^" and not (isinstance(b, fmpq) and b.q == 1):
         return "exp", ("*", b, ("log", a))
-    require(operation != "^" or abs(b) <= 10_000, Outside, "an exponent is too large")
     if isinstance(a, fmpq) and isinstance(b, fmpq):
-        require((a.p * a.q).bit_length() <= 100_000, Outside, "a constant is too long")
+        size = (a.p * a.q).bit_length() * (abs(b) if operation == "^" else 1)
+        require(size < MOST_BITS, Outside, "a constant is too long")
         return a + b if operation == "+" else a * b if operation == "*" else a ** int(b.p)
     return operation, a, b
 
 
 def call(name: str, arguments: list[Tree]) -> Tree:
-    name = re.sub("^arc", "a", name)
     if name in ("min", "max") and len(arguments) > 2:
-        arguments = [arguments[0], call(name, arguments[1:])]
-    derived = {1: DERIVED, 2: DERIVED_OF_TWO}.get(len(arguments), {})
-    if name in derived:
-        return parse(derived[name], dict(zip("uv", arguments, strict=False)))
+        return reduce(lambda u, v: call(name, [u, v]), arguments)
+    if text := {1: DERIVED, 2: DERIVED_OF_TWO}.get(len(arguments), {}).get(name):
+        return parse(text, dict(zip("uv", arguments, strict=False)))
     require(len(arguments) == 1 and name in {*MEROMORPHIC, *CUTS, "sign"}, Outside, f"the function {name!r}")
     require(name != "sign" or not mentions(arguments[0], "i"), Outside, "abs or sign of a complex argument")
     return name, arguments[0]
 
 
 def parse(text: Any, names: dict[str, Tree]) -> Tree:
-    """The tree of a formula. A name stands for a tree, or for a function that gives one."""
+    """The tree of a formula. A name stands for a tree, or for a function that gives one.
+
+    The precedence is Python's, whose parser sees only the operators: each other token is replaced by a label.
+    """
     text = re.sub(r"\.(?=[*/^])", "", typed(text, str, "a formula or constant")).replace("**", "^")
-    tokens = ["", *reversed(TOKEN.findall(text))]
+    tokens = {f"t{k}": token for k, token in enumerate(TOKEN.findall(text))}
+    source = " ".join(token if token in "+-*/^()," else label for label, token in tokens.items())
     known: dict[str, Tree] = {"pi": "pi", "e": ("exp", ONE), "i": "i", "j": "i"} | names
 
-    def take(*wanted: str) -> str | None:
-        return tokens.pop() if tokens[-1] in wanted else None
+    def read(part: ast.expr) -> Tree:
+        match part:
+            case ast.UnaryOp(sign, a):
+                return node("*", -ONE if isinstance(sign, ast.USub) else ONE, read(a))
+            case ast.BinOp(a, ast.Add() | ast.Sub() as sign, b):
+                return node("+", read(a), node("*", -ONE, read(b)) if isinstance(sign, ast.Sub) else read(b))
+            case ast.BinOp(a, ast.Mult() | ast.Div() as sign, b):
+                return node("*", read(a), node("^", read(b), -ONE) if isinstance(sign, ast.Div) else read(b))
+            case ast.BinOp(a, ast.Pow(), b):
+                return node("^", read(a), read(b))
+            case ast.Call(ast.Name(label), arguments, []) if tokens[label] not in known:
+                tree = call(re.sub("^arc", "a", tokens[label]), [read(a) for a in arguments])
+                named = any(tokens[a.id] in names for a in ast.walk(part) if isinstance(a, ast.Name))
+                imaginary = tokens[label] == "sqrt" and not named and not mentions(tree, "i") and real(tree[1]) < 0
+                return ("*", "i", ("sqrt", node("*", -ONE, tree[1]))) if imaginary else tree
+            case ast.Name(label) if (token := tokens[label])[0] in "0123456789." and token[-1] not in names:
+                return node("*", exact(token[:-1]), "i") if token[-1] in "ij" else exact(token)
+            case ast.Name(label) if (token := tokens[label]) in known:
+                return known[token]() if callable(known[token]) else known[token]
+        raise Outside(f"cannot read {text!r}")
 
-    def total() -> Tree:
-        tree = term()
-        while sign := take("+", "-"):
-            tree = node("+", tree, term() if sign == "+" else node("*", -ONE, term()))
-        return tree
-
-    def term() -> Tree:
-        tree = factor()
-        while operation := take("*", "/"):
-            tree = node("*", tree, factor() if operation == "*" else node("^", factor(), -ONE))
-        return tree
-
-    def factor() -> Tree:
-        if sign := take("+", "-"):
-            return factor() if sign == "+" else node("*", -ONE, factor())
-        base = atom()
-        return node("^", base, factor()) if take("^") else base
-
-    def bracketed() -> list[Tree]:
-        trees = [total()]
-        while take(","):
-            trees.append(total())
-        require(take(")"), Outside, f"cannot read {text!r}")
-        return trees
-
-    def atom() -> Tree:
-        token = tokens.pop()
-        if token == "(":
-            (tree,) = bracketed()
-            return tree
-        if re.match("[0-9.]", token):
-            require(token[-1] not in names, Outside, f"{token!r} beside a parameter {token[-1]}")
-            return node("*", exact(token[:-1]), "i") if token[-1] in "ij" else exact(token)
-        if token and token not in known and take("("):
-            return call(token, bracketed())
-        require(token in known, Outside, f"{token!r} in {text!r}")
-        return known[token]() if callable(known[token]) else known[token]
-
-    tree = total()
-    require(tokens == [""], Outside, f"cannot read {text!r}")
-    return tree
+    try:
+        return read(ast.parse(source.replace("^", "**"), mode="eval").body)
+    except SyntaxError:
+        raise Outside(f"cannot read {text!r}") from None
 
 
 def evaluate(tree: Tree, x: acb) -> acb:
@@ -190,25 +175,30 @@ def evaluate(tree: Tree, x: acb) -> acb:
         v = evaluate(tree[2], x)
         return v if not v.is_finite() else u + v if operation == "+" else u * v
     if operation == "^":
-        power = acb(1)
-        for bit in f"{abs(int(tree[2])):b}":
-            power = power * power * u if bit == "1" else power * power
-        return power if tree[2] >= 0 else 1 / power
+        return u ** int(tree[2])
     if operation == "sign":
         return acb(1 if u.real > 0 else -1 if u.real < 0 else arb("nan"))
     if operation in CUTS and not ((w := CUTS[operation](u)).real > 0 or w.imag > 0 or w.imag < 0):
         return acb(arb("nan"))
-    return getattr(u, operation)()
+    return (acb(0, 1) * u).sinc() if operation == "sinhc" else getattr(u, operation)()
+
+
+def times_power(n: int, g: Tree) -> Tree:
+    return ("*", ("^", "x", fmpq(n)), g) if n else g
 
 
 def factor_out_x(tree: Tree) -> tuple[int, Tree]:
-    """n and g such that the formula is x^n g."""
-    if not isinstance(tree, tuple) or tree[0] not in ("+", "*", "^"):
+    """n and g such that the formula is x^n g. It uses sin u = u sinc u and sinh u = u sinhc u."""
+    if not isinstance(tree, tuple):
         return (1, ONE) if tree == "x" else (0, tree)
+    if len(tree) == 2:
+        m, f = factor_out_x(tree[1])
+        u = times_power(m, f)
+        return (m, ("*", f, (tree[0] + "c", u))) if tree[0] in ("sin", "sinh") else (0, (tree[0], u))
     (m, f), (n, g) = factor_out_x(tree[1]), factor_out_x(tree[2])
     if tree[0] == "+":
         low = min(m, n)
-        return low, ("+", ("*", ("^", "x", fmpq(m - low)), f), ("*", ("^", "x", fmpq(n - low)), g))
+        return low, ("+", times_power(m - low, f), times_power(n - low, g))
     return m + n if tree[0] == "*" else m * int(g), (tree[0], f, g)
 
 
@@ -235,21 +225,6 @@ class Operator(NamedTuple):
     spikes: list[Tree]
 
 
-def parameters(problem: dict[str, Any]) -> dict[str, Tree]:
-    names: dict[str, Tree] = {}
-    for name, text in typed(problem.get("parameters", {}), dict, "parameters").items():
-        require(type(text) is str and name not in ("x", "r"), Outside, f"the parameter {name!r} is not a constant")
-        names[name] = cache(partial(parse, text, names))
-    return {name: tree() for name, tree in names.items()}
-
-
-def kinetic(problem: dict[str, Any], names: dict[str, Tree]) -> Tree:
-    given = {key: parse(problem[key], names) for key in ("kinetic", "mass", "hbar") if key in problem}
-    require(all(real(tree) > 0 for tree in given.values()), Outside, "kinetic, mass and hbar must be positive")
-    require(set(given) <= {"kinetic"} or set(given) - {"hbar"} == {"mass"}, Outside, f"the keys {sorted(given)}")
-    return parse("hbar^2/(2*mass)", {"hbar": ONE} | given) if "mass" in given else given.get("kinetic", ONE)
-
-
 def read_operator(problem: dict[str, Any], names: dict[str, Tree]) -> Operator:
     dimension, potential = typed(problem["dimension"], int, "dimension"), problem["potential"]
     require(1 <= dimension <= 100, Outside, "the dimension")
@@ -267,7 +242,10 @@ def read_operator(problem: dict[str, Any], names: dict[str, Tree]) -> Operator:
         entries = typed(potential.get("pieces", []), list, "pieces")
         texts = [(record(one, "a piece", "expression support")["expression"], one["support"]) for one in entries]
 
-    scale = node("^", kinetic(problem, names), -ONE)
+    factors = {key: parse(problem[key], names) for key in ("kinetic", "mass", "hbar") if key in problem}
+    require(all(real(tree) > 0 for tree in factors.values()), Outside, "kinetic, mass and hbar must be positive")
+    require(set(factors) in ({"mass"}, {"mass", "hbar"}, {"kinetic"}, set()), Outside, f"the keys {sorted(factors)}")
+    scale = parse("2*mass/hbar^2" if "mass" in factors else "1/kinetic", {"hbar": ONE, "kinetic": ONE} | factors)
     variable = {} if form == "breaks values" else {"x" if dimension == 1 else "r": "x"}
     given = []
     for text, support in texts:
@@ -280,10 +258,10 @@ def read_operator(problem: dict[str, Any], names: dict[str, Tree]) -> Operator:
         strengths[place] = node("+", strengths[place], node("*", scale, parse(spike["strength"], names)))
 
     ends = {*strengths, *(end for piece in given for end in piece[:2]), *([ZERO] if dimension > 1 else [])}
-    places = sorted(ends, key=lambda place: midpoint(real(place)))
+    places = sorted(ends, key=lambda place: real(place).mid())
     require(all(real(a) < real(b) for a, b in pairwise(places)), Outside, "two places that cannot be told apart")
-    positive = places[0] == ZERO != places[-1] and ZERO not in strengths
-    require(dimension == 1 or positive, Outside, "a radius that is not positive")
+    positive = dimension == 1 or (places[0] == ZERO != places[-1] and ZERO not in strengths)
+    require(places and positive, Outside, "no potential, or a radius that is not positive")
     index, pieces = {place: k for k, place in enumerate(places)}, {}
     for a, b, tree in given:
         require(index[a] < index[b], Outside, "an empty support")
@@ -357,25 +335,22 @@ class Jost:
         self.R, self.L = places[-1], places[-1] - places[0] if len(places) > 1 else arb(1)
         self.span = min(PATCH_SPAN / float(self.L), 2 * reach)
         self.Lambda = (arb(reach + self.span) ** 2).upper()
-        self.steps: list[Step] = []
-        self.mass = arb(0)  # at least the integral of |q + C/x^2| over the steps
         self.patches: dict[tuple[float, int, int], tuple[acb_poly, arb]] = {}
-        barrier = ("*", fmpq(self.twice_nu**2 - 1, 4), ("^", "x", fmpq(-2)))
+        barrier = times_power(-2, fmpq(self.twice_nu**2 - 1, 4))
+        spikes = [constant(alpha) for alpha in operator.spikes]
+        self.mass = sum(abs(alpha).upper() for alpha in spikes)  # at least the integral of |q + C/x^2| over the steps
+        self.steps: list[Step | acb] = [spikes[0]]  # a number is the strength of a spike
         for k, q in enumerate(pieces):
-            self.add_spike(constant(operator.spikes[k]))
+            if not evaluate(q, acb(0)).is_finite():  # the singularity may be removable
+                q = times_power(*factor_out_x(q))
             a = self.leave_origin(q, places[1]) if self.radial and k == 0 else places[k]
             if a is not places[k + 1]:
                 self.add_steps(q if self.twice_nu == 1 else ("+", q, barrier), a, places[k + 1] - a)
-        self.add_spike(constant(operator.spikes[-1]))
-        self.is_free = self.mass.is_zero()
+            self.steps.append(spikes[k + 1])
+        self.is_free = self.mass == 0
         probes = (evaluate(q, acb(a + b) / 2 + (b - a) / 7) for q, (a, b) in zip(pieces, pairwise(places), strict=True))
-        nonzero = any(v.is_finite() and not v.contains(0) for v in chain(probes, map(constant, operator.spikes)))
+        nonzero = any(v.is_finite() and not v.contains(0) for v in [*probes, *spikes])
         require(self.radial or self.is_free or nonzero, Outside, "a potential on the line that may be zero")
-
-    def add_spike(self, alpha: acb) -> None:
-        if not alpha.is_zero():
-            self.steps.append(lambda lam: [acb(1), acb(0), alpha, acb(1)])
-            self.mass += abs(alpha).upper()
 
     def expand_formula(self, f: Tree, a: arb, h: arb, M: arb, G: arb) -> tuple[list[acb], arb]:
         """Enough Taylor coefficients of f(a + h s), which is at most M on |s| <= 4, and the tail that they leave."""
@@ -396,7 +371,7 @@ class Jost:
             if (G := (h * h * (Q + self.Lambda)).upper()) <= STIFFNESS:
                 mesh.append((a, h, Q, G))
             else:
-                require(h > length / MOST_DIVISION, Outside, f"a formula that is not analytic near {float(a):.6g}")
+                require(h > length / MOST_DIVISION, Outside, f"a formula not shown analytic near {float(a):.6g}")
                 require(len(mesh) < MOST_STEPS, Outside, "a formula that needs too many steps")
                 todo += [(a + h / 2, h / 2), (a, h / 2)]
         for a, h, Q, G in mesh:
@@ -415,10 +390,10 @@ class Jost:
             self.h, self.P = end, 2 * end * abs(constant(q))
             return end
         power, rest = factor_out_x(q)
-        rq, h = ("*", ("^", "x", fmpq(power + 1)), rest), end / 2
+        rq, h = times_power(power + 1, rest), end / 2
         while not (G := (h * (P := abs(evaluate(rq, within(4 * h))).upper()) + 4 * h * h * self.Lambda)) <= STIFFNESS:
             h /= 2
-            require(h > end / MOST_DIVISION, Outside, "r V(r) is not analytic at 0")
+            require(h > end / MOST_DIVISION, Outside, "r V(r) is not shown analytic at 0")
         coefficients, tail = self.expand_formula(rq, arb(0), h, P, G)
         g = [acb_poly([h * b]) for b in coefficients]
         g[1] -= acb_poly([0, h * h])
@@ -435,7 +410,7 @@ class Jost:
             u, slope = self.start(lam)
             du = (slope + u * (self.twice_nu + 1) / 2) / self.h
         for step in self.steps:
-            A, B, C, D = step(lam)
+            A, B, C, D = step(lam) if callable(step) else (1, 0, step, 1)
             u, du = A * u + B * du, C * u + D * du
         if not self.radial:
             return u if self.is_free else du - iz * u  # q = 0 has no pole, by definition
@@ -463,7 +438,7 @@ class Jost:
         f = (8 * (self.h * self.P + 2 * (self.h * Z) ** 2)).sqrt().cosh()
         norm = f * (kappa + (1 + half) / self.h) * growth
         W, T = Z * self.R, abs(t) + rho + abs(self.R.log()) + 2 if self.logarithmic else 0
-        first = (1 + T + W) * (1 + W) * W.exp()
+        first = (1 + T + W) * (1 + W) * (W if self.logarithmic else self.R * (rho - t.imag)).exp()
         g, g_next = hankel_pair(self.twice_nu, W, first, first)
         return (norm * (g * (self.R + half / sigma) + g_next / sigma)).upper()
 
@@ -550,6 +525,14 @@ class Zeros(NamedTuple):
     order: int
     angle: arb | None
 
+    def kind(self) -> str | None:
+        box, _, angle = self
+        if angle is not None:
+            return "bound" if 0 < angle < arb.pi() else "resonance" if angle < 0 or angle > arb.pi() else None
+        if box.high < 0:
+            return "antibound" if box.left == box.right == 0 else "resonance" if box.left * box.right > 0 else None
+        return "bound" if box.low > 0 else None
+
 
 class Census:
     """All the zeros of F in a neighbourhood of a box, whose centre is on the given sheet. `known` has none twice."""
@@ -558,9 +541,7 @@ class Census:
         self.jost, self.anchor, self.sheet = jost, box.centre(), sheet
         self.known = [k for k in known if k.angle is None or abs(self.variable(k.box.centre()).imag - k.angle) < 3]
         margin = min(box.size(), midpoint(arb(jost.span))) / 16
-        if jost.logarithmic:
-            require(box.gap(ORIGIN) > 0, Unproved, "a claim is too near the branch point")
-            margin = min(margin, box.gap(ORIGIN) / 2)
+        margin = min(margin, box.gap(ORIGIN) / 2) if jost.logarithmic else margin  # check_layout shows a gap
         for share in OFF_CENTRE:
             if (n := self.winding(wider := box.widened(margin * share))) is not None:
                 self.zeros = list(self.isolate(wider, n))
@@ -638,19 +619,7 @@ class Census:
         return Zeros(box, n, angle)
 
 
-def kind_of(zeros: Zeros) -> str | None:
-    box, _, angle = zeros
-    if angle is not None:
-        return "bound" if 0 < angle < arb.pi() else "resonance" if angle < 0 or angle > arb.pi() else None
-    if box.high < 0:
-        return "antibound" if box.left == box.right == 0 else "resonance" if box.left * box.right > 0 else None
-    return "bound" if box.low > 0 else None
-
-
 # ---- The claims ----
-
-METHODS = "determinant", "resolvent", "spectral"
-REASONS = "pole-on-edge", "branch-point", "budget", "size-limit", "precision-limit", "uncertain-input", "out-of-reach"
 
 
 class Disc:
@@ -662,7 +631,6 @@ class Disc:
         self.sheet, self.kind = typed(entry.get("sheet", 0), int, "sheet"), entry.get("kind")
         self.momentum = typed(entry["angular_momentum"], int, "l") if "angular_momentum" in entry else None
         require(self.kind in (None, "bound", "antibound", "resonance", "threshold"), Outside, f"the kind {self.kind!r}")
-        require(entry.get("method", METHODS[0]) in METHODS, Outside, "a pole's method")
         require(self.radius > 0 and self.multiplicity > 0, Outside, "a radius or multiplicity that is not positive")
         self.square = Box(self.x, self.x, self.y, self.y).widened(self.radius)
         self.name = f"the disc at ({entry['re']}, {entry['im']})"
@@ -688,7 +656,6 @@ class Cell:
         keys = {"certified-free": "method", "certified-pole": "method count", "undecided": "reason"}
         require(status in keys, Outside, f"the status {status!r}")
         record(entry, "a box", f"tile re im status {keys[status]}", "sheet figures detail")
-        require(entry.get("method") in METHODS or entry.get("reason") in REASONS, Outside, "a box's method or reason")
         (left, right), (low, high) = (map(exact, typed(entry[key], list, key)) for key in ("re", "im"))
         self.box, self.sheet = Box(left, right, low, high), typed(entry.get("sheet", 0), int, "sheet")
         self.tile = typed(entry["tile"], int, "tile")
@@ -706,12 +673,13 @@ def tile(column: int, row: int) -> tuple[int, Box]:
     return (2 * k - 1) ** 2 + along, Box(x - ONE / 2, x + ONE / 2, fmpq(row), fmpq(row + 1))
 
 
-def side(text: str, names: dict[str, Tree], outward: int) -> fmpq:
-    """A side of the region. An irrational one is rounded outward to 15 places."""
-    if isinstance(tree := parse(text, names), fmpq):
+def side(tree: Tree, outward: int, cells: list[Cell]) -> fmpq:
+    """A side of the region. An irrational one is rounded outward to 15 places. No box ends at its unrounded value."""
+    if isinstance(tree, fmpq):
         return tree
-    units = (outward * real(tree) * 10**15).ceil()
-    require(units.is_exact(), Outside, f"the side {text!r} cannot be rounded")
+    units = (outward * (value := real(tree)) * 10**15).ceil()
+    clear = units.is_exact() and all(value != edge or outward * edge * 10**15 == units for c in cells for edge in c.box)
+    require(clear, Outside, "a side of the region that may be rational, but is not written as a fraction")
     return outward * midpoint(units) / 10**15
 
 
@@ -723,8 +691,8 @@ def check_layout(region: Any, names: dict[str, Tree], even: bool, discs: list[Di
         last = area = typed(region["tiles"], int, "tiles")
         whole = ORIGIN.widened(fmpq(math.isqrt(last) + 2))
     else:
-        (left, right), (low, high) = (typed(region[key], list, key) for key in ("re", "im"))
-        whole = Box(side(left, names, -1), side(right, names, 1), side(low, names, -1), side(high, names, 1))
+        (left, right), (low, high) = ([parse(end, names) for end in typed(region[k], list, k)] for k in ("re", "im"))
+        whole = Box(side(left, -1, cells), side(right, 1, cells), side(low, -1, cells), side(high, 1, cells))
         last, area = math.inf, whole.area()
     require(sheets and area > 0 and whole.size() > 0, Outside, "an empty region")
 
@@ -734,6 +702,7 @@ def check_layout(region: Any, names: dict[str, Tree], even: bool, discs: list[Di
         require(cell.tile == number and square.holds(cell.box), Refuted, f"{cell.name} is not in its tile")
         inside = whole.holds(cell.box) and number <= last and cell.sheet in sheets
         require(inside and cell.box.area() > 0, Refuted, f"{cell.name} is empty, or not in the region")
+        require(not (even and cell.listed) or cell.box.gap(ORIGIN) > 0, Unproved, f"{cell.name} holds the branch point")
         by_tile[cell.sheet, number].append(cell.box)
     apart = all(a.gap(b) >= 0 for boxes in by_tile.values() for a, b in combinations(boxes, 2))
     covered = sum(cell.box.area() for cell in cells) == area * len(sheets)
@@ -759,18 +728,11 @@ def areas(cells: list[Cell], even: bool) -> Iterator[tuple[int, Box, list[tuple[
         box = cell.box
         cut = even and box.left < 0 and box.low < 0 <= box.high
         for part in [box._replace(high=ZERO), box._replace(low=ZERO)] if cut else [box]:
-            groups[cell.sheet, even and part.low >= 0, even and part.high <= 0].append((part, cell))
-    todo = [(key[0], parts) for key, parts in groups.items()]
-    while todo:
-        sheet, parts = todo.pop()
+            signs = tuple((edge > 0) - (edge < 0) for edge in part)  # parts that share them have a hull that does
+            groups[cell.sheet, even and signs].append((part, cell))
+    for (sheet, _), parts in groups.items():
         lefts, rights, lows, highs = zip(*(part for part, _ in parts), strict=True)
-        hull = Box(min(lefts), max(rights), min(lows), max(highs))
-        filled = hull.area() <= 2 * sum(part.area() for part, _ in parts)
-        if len(parts) == 1 or (filled and (not even or hull.gap(ORIGIN) > 0)):
-            yield sheet, hull, parts
-        else:
-            parts.sort(key=lambda pair: pair[0].left if hull.size() == hull.right - hull.left else pair[0].low)
-            todo += [(sheet, parts[: len(parts) // 2]), (sheet, parts[len(parts) // 2 :])]
+        yield sheet, Box(min(lefts), max(rights), min(lows), max(highs)), parts
 
 
 def check_poles(operator: Operator, momenta: list[Any], discs: list[Disc], cells: list[Cell], bits: int) -> None:
@@ -790,14 +752,13 @@ def check_poles(operator: Operator, momenta: list[Any], discs: list[Disc], cells
             for zeros in held:
                 twice = any(other.holds(zeros) for other in listed if other is not disc)
                 require(not twice, Refuted, f"a pole of {disc.name} is listed twice")
-                fault = Refuted if kind_of(zeros) else Unproved
-                require(disc.kind in (None, kind_of(zeros)), fault, f"the kind {disc.kind!r} of {disc.name}")
+                fault = Refuted if zeros.kind() else Unproved
+                require(disc.kind in (None, zeros.kind()), fault, f"the kind {disc.kind!r} of {disc.name}")
         for sheet, hull, parts in areas(cells, jost.logarithmic):
             for zeros in Census(jost, hull, sheet, known).zeros:
                 box = zeros.box
-                for part, cell in (pair for pair in parts if pair[0].left <= box.right and box.left <= pair[0].right):
-                    if part.gap(box) > 0:
-                        continue
+                near = (pair for pair in parts if pair[0].left <= box.right and box.left <= pair[0].right)
+                for part, cell in (pair for pair in near if pair[0].gap(box) <= 0):
                     on_cut = jost.logarithmic and box.left < 0 and box.low <= 0 <= box.high
                     inside, where = part.holds(box) and not on_cut, f"near {complex(box.centre()):.6g} in {cell.name}"
                     is_listed = any(disc.holds(zeros) for disc in listed)
@@ -817,21 +778,24 @@ def check(document: Any) -> None:
     require(document.get("variable", "wavenumber") == "wavenumber", Outside, "a region that is not in wavenumbers")
     options = "digits method angular_momenta parameters kinetic mass hbar"
     problem = record(document["problem"], "the problem", "dimension potential region", options)
-    require(problem.get("method", "auto") in ("auto", "both", *METHODS), Outside, "the problem's method")
-    typed(problem.get("digits", 0), int, "digits")
     complete = typed(document["complete"], bool, "complete")
     discs = [Disc(entry) for entry in typed(document["poles"], list, "poles")]
     cells = [Cell(entry, complete) for entry in typed(document["boxes"], list, "boxes")]
     bits = SPARE_BITS + max([0, *((1 / disc.radius).ceil().bit_length() for disc in discs)])
+    require(bits < MOST_BITS, Outside, "a radius that is too small")
 
     ctx.prec = bits + GUARD_BITS
-    names = parameters(problem)
+    names: dict[str, Tree] = {}
+    for name, text in typed(problem.get("parameters", {}), dict, "parameters").items():
+        require(name.isidentifier() and name not in ("x", "r", "π"), Outside, f"a parameter named {name!r}")
+        names[name] = cache(partial(parse, typed(text, str, f"the parameter {name!r}"), names))
     operator = read_operator(problem, names)
     momenta: list[Any] = [None]
     if operator.dimension > 1 or "angular_momenta" in problem:
         chosen = typed(problem.get("angular_momenta", []), list, "angular_momenta")
         momenta = sorted({typed(momentum, int, "an angular momentum") for momentum in chosen})
-        require(momenta and momenta[0] >= 0 and operator.dimension > 1, Outside, "angular_momenta must be chosen")
+        sound = momenta and operator.dimension > 1 and 0 <= momenta[0] <= momenta[-1] <= 100_000
+        require(sound, Outside, "angular_momenta must be chosen, from 0 to 100000, and only for a radial potential")
     require(all(disc.momentum in momenta for disc in discs), Outside, "a disc without a chosen angular momentum")
     check_layout(problem["region"], names, operator.dimension % 2 == 0, discs, cells)
 
@@ -850,33 +814,25 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def verdict(text: bytes | str) -> tuple[int, str]:
-    """The status and one line for a certificate's JSON."""
-    precision = ctx.prec
+def verdict(source: Path | bytes | str) -> tuple[int, str]:
+    """The status and one line for a certificate's file or JSON."""
     try:
-        check(json.loads(text, object_pairs_hook=without_repeats))
+        text = source.read_bytes() if isinstance(source, Path) else source
+        with ctx.workprec(ctx.prec):
+            check(json.loads(text, object_pairs_hook=without_repeats))
     except (Refuted, Unproved) as fault:
         return 1, f"{'FALSE' if isinstance(fault, Refuted) else 'COULD NOT BE PROVED'}: {fault}"
     except Outside as fault:
         return 2, f"OUTSIDE THE SCOPE: {fault}"
-    except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as fault:
-        return 2, f"NOT UNDERSTOOD: {fault!r}"
-    finally:
-        ctx.prec = precision
+    except (ArithmeticError, LookupError, MemoryError, OSError, RecursionError, TypeError, ValueError) as fault:
+        return 2, f"NOT UNDERSTOOD: the file is unreadable, malformed or too large ({fault})"
     return 0, "Every claim holds."
 
 
-def main(arguments: list[str]) -> int:
-    sys.set_int_max_str_digits(100_000)
-    try:
-        (text,) = (Path(name).read_bytes() for name in arguments)
-    except (OSError, ValueError) as fault:
-        print(fault if isinstance(fault, OSError) else "usage: python recheck.py CERTIFICATE", file=sys.stderr)
-        return 2
-    status, line = verdict(text)
-    print(line.encode("ascii", "backslashreplace").decode())
-    return status
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.set_int_max_str_digits(100_000)
+    status, line = 2, "usage: python recheck.py CERTIFICATE"
+    if len(sys.argv) == 2:
+        status, line = verdict(Path(sys.argv[1]))
+    print(line.encode("ascii", "backslashreplace").decode())
+    sys.exit(status)

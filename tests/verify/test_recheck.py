@@ -16,15 +16,18 @@ from pathlib import Path
 import mpmath
 import pytest
 from flint import acb, acb_poly, arb, ctx, fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import certres
 from certres.cli import main
 from tests.support.forger import forge
+from tests.verify import test_tampering as tampering
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "proofs" / "recheck.py"
 RELEASED = ROOT / "tests" / "released" / "certificates"
-FORGERIES = int(os.environ.get("CERTRES_RECHECKS", "12"))
+FORGERIES = int(os.environ.get("CERTRES_RECHECKS", "24"))
 
 _spec = importlib.util.spec_from_file_location("recheck", SCRIPT)
 recheck = importlib.util.module_from_spec(_spec)
@@ -34,6 +37,9 @@ WELL = {"potential": "-10", "support": (-1, 1), "re": (-1, 4), "im": (-2, 3)}
 PROBLEMS = {
     "well": WELL,
     "poles on the edge": WELL | {"re": (0, "pi")},
+    "a side that is whole": WELL | {"re": (1, "sqrt(16)")},
+    "root of a negative constant": WELL | {"potential": "sqrt(-4)-9"},
+    "removable singularity": WELL | {"potential": "-9*sin(3*x)/sinh(x)"},
     "no potential": WELL | {"potential": "0"},
     "complex pieces and spikes": {
         "pieces": [("-a*cos(x)", ("-pi/4", 0)), ("(10-2i)*x", (0.5, 1))],
@@ -111,7 +117,7 @@ def test_it_stands_alone_and_is_short():
     modules = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     modules |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     assert {name.split(".")[0] for name in modules} - sys.stdlib_module_names == {"flint"}
-    assert sum(bool(line) for line in text.splitlines()) <= 800
+    assert sum(bool(line) for line in text.splitlines()) <= 720
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -149,6 +155,47 @@ def test_forgeries_are_refuted_and_their_true_twins_accepted():
     for false, expected in (True, 1), (False, 0):
         statuses = Counter(status(forge(seed, false, version=1 + seed % 2).document) for seed in range(FORGERIES))
         assert set(statuses) <= {expected, 2} and statuses[expected] > FORGERIES / 2
+
+
+@pytest.mark.parametrize(
+    "name", ["moved_disc", "dropped_pole", "flipped_box", "gap", "changed_count", "changed_potential"]
+)
+@settings(max_examples=2)
+@given(data=st.data())
+def test_what_is_altered_to_deceive_verify_is_refuted(name, data):
+    getattr(tampering, name)(document := copy.deepcopy(tampering.honest("well")), data.draw)
+    assert status(document) == 1
+
+
+@pytest.mark.parametrize("side", ["sqrt(49)/3", "abs(-7/3)", "2+2^-60*sqrt(1)"])
+def test_a_fraction_in_disguise_is_not_rounded_and_called_false(side):
+    document = certres.certify(certres.Problem(**WELL | {"re": (1, side)}, digits=3), jobs=1).to_dict()
+    assert status(document) == 2
+
+
+def test_even_dimensions_are_searched_round_the_branch_point():
+    problem = certres.Problem(-10, radius=1, dimension=2, angular_momenta=[1], re=(-0.4, 0.4), im=(-0.3, 0.3), digits=3)
+    document = certres.certify(problem, jobs=1).to_dict()
+    assert status(document) == 0
+    assert status(document | {"complete": True}) == 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"potential": {}},
+        {"potential": {"expression": "(7^9999)^9999", "support": ["0", "1"]}},
+        {"potential": {"expression": "1", "support": ["0"]}},
+        {"potential": {"expression": "sqrt(-a)", "support": ["0", "1"]}, "parameters": {"a": "4"}},
+        {"parameters": {"a": "b", "b": "a"}, "mass": "a"},
+        {"parameters": {"1": "2"}},
+        {"dimension": 3, "potential": {"expression": "1", "radius": "1"}, "angular_momenta": [10**30]},
+    ],
+)
+def test_a_damaged_problem_gives_no_verdict(change):
+    document = certified("no potential")
+    document["problem"] |= change
+    assert status(document) == 2
 
 
 def box_with(document, status):
@@ -224,7 +271,11 @@ def test_an_unknown_claim_gives_no_verdict(change):
     assert status(certified("well") | change) == 2
 
 
-@pytest.mark.parametrize("text", ["abs(x)", "sqrt(x)", "1/x", "log(-1)", "x-x", "2x", "2d-1", "abs(i)", "(1,2)", "1/0"])
+@pytest.mark.parametrize(
+    "text",
+    ["abs(x)", "sqrt(x)", "1/x", "log(-1)", "x-x", "2x", "2d-1", "abs(i)", "(1,2)", "1/0", "sin(x)/x^2", "sin(1/x)"]
+    + ["cos(x)/x", "sin(x+1)/x", "1 2", "x//2", "x*/2", "exp(*x)", "exp(^x)", "x.real", "x(2)", "2(3)", "1#", "t0", ""],
+)
 def test_a_formula_that_is_not_analytic_or_not_understood_gives_no_verdict(text):
     document = certified("well")
     document["problem"]["potential"]["expression"] = text
@@ -234,6 +285,10 @@ def test_a_formula_that_is_not_analytic_or_not_understood_gives_no_verdict(text)
 @pytest.mark.parametrize("text", ["", "[]", "{", "[" * 100_000], ids=len)
 def test_other_files_give_no_verdict(text):
     assert recheck.verdict(text)[0] == 2
+
+
+def test_a_missing_file_gives_no_verdict(tmp_path):
+    assert recheck.verdict(tmp_path / "absent.json")[0] == 2
 
 
 def test_a_repeated_key_gives_no_verdict():
@@ -258,6 +313,14 @@ FORMULAS = {
 def test_formulas_have_mpmaths_values(text):
     value = recheck.evaluate(recheck.parse(text, {"x": "x"}), acb(0.375))
     assert abs(value - ball(FORMULAS[text](mpmath.mpf(0.375)))) < arb(1e-50)
+
+
+@pytest.mark.parametrize("text", ["sin(2*x^2)/x^2", "x/sinh(x+x^2)", "exp(sin(sin(x))/x)-1/x", "sin(1/x)*sinh(1+x)"])
+def test_cancelling_powers_of_x_changes_no_value(text):
+    tree, x = recheck.parse(text, {"x": "x"}), acb(0.375, 0.25)
+    assert (
+        abs(recheck.evaluate(recheck.times_power(*recheck.factor_out_x(tree)), x) - recheck.evaluate(tree, x)) < 1e-50
+    )
 
 
 @pytest.mark.parametrize(
@@ -381,7 +444,8 @@ def test_the_crude_bound_covers_the_outgoing_wave():
     """The regular solution is made to stand still, so that its own bound hides nothing."""
     F = jost({"expression": "0", "radius": "1"}, 3, 0)
     F.start, F.h, F.L, F.Lambda = lambda lam: [acb(1), acb(0)], arb(1e-3), arb(1e-3), arb(1000)
-    assert abs(F.value(acb(0, -30))) < F.bound(acb(0, -30), arb(0))
+    for centre, rho in (-30, 0), (-20, 10), (0, 30), (10, 40):
+        assert abs(F.value(acb(0, -30))) < F.bound(acb(0, centre), arb(rho))
 
 
 def test_the_crude_bound_counts_spikes():
