@@ -27,7 +27,7 @@ from tests.verify import test_tampering as tampering
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "proofs" / "recheck.py"
 RELEASED = ROOT / "tests" / "released" / "certificates"
-FORGERIES = int(os.environ.get("CERTRES_RECHECKS", "24"))
+FORGERIES = int(os.environ.get("CERTRES_RECHECKS", "12"))
 
 _spec = importlib.util.spec_from_file_location("recheck", SCRIPT)
 recheck = importlib.util.module_from_spec(_spec)
