@@ -56,7 +56,8 @@ def _entry(choice: MatrixChoice, shapes: dict[str, Box | Disc], **cuts: Cuts) ->
     entry |= {key: list(map(to_text, places)) for key, places in cuts.items() if places}
     if choice.window is None:
         return entry | {"n": choice.n, "sheet": choice.sheet, "order": choice.order}
-    return entry | {"n": choice.n, "window": choice.window.to_json(), "power": choice.power}
+    entry |= {"n": choice.n, "window": choice.window.to_json(), "power": choice.power, "order": choice.order}
+    return entry | {"centred": True} if choice.centred else entry
 
 
 def read_resolvent(data: object, question: Question) -> ResolventEvidence:
@@ -68,10 +69,14 @@ def read_resolvent(data: object, question: Question) -> ResolventEvidence:
 
     def choice(entry: Any) -> MatrixChoice:
         n = _READ.integer(entry, "n", 1, _LARGEST_N)
-        if on_line:
-            return MatrixChoice(n, 0, _box(entry.get("window")), _READ.integer(entry, "power", 1, 2))
-        farthest = limits.SHEET if question.surface.has_sheets else 0
         order = _READ.integer({"order": 1} | entry, "order", 1, 2)
+        if on_line:
+            power, centred = (
+                _READ.integer(entry, "power", 1, 2),
+                _READ.entry({"centred": False} | entry, "centred", bool),
+            )
+            return MatrixChoice(n, 0, _box(entry.get("window")), power, order, centred)
+        farthest = limits.SHEET if question.surface.has_sheets else 0
         return MatrixChoice(n, _READ.integer(entry, "sheet", -farthest, farthest), order=order)
 
     return ResolventEvidence(

@@ -16,7 +16,7 @@ METHOD = "resolvent"
 class MatrixChoice:
     """Which K_n to use, and where. On the line a `window` holds the contours, and the norms are those of L^power.
 
-    `order` is that of the criterion, which may be 2 for d >= 2.
+    `order` is that of the criterion, and `centred` says that the cells of the line are centred on the nodes.
     """
 
     n: int
@@ -24,6 +24,7 @@ class MatrixChoice:
     window: Box | None = None
     power: int = 2
     order: int = 1
+    centred: bool = False
 
 
 @dataclass(frozen=True)

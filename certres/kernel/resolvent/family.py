@@ -15,7 +15,7 @@ from certres.kernel.geometry.shapes import Box
 from certres.kernel.operator import Operator
 from certres.kernel.resolvent.discretisation import Discretisation
 from certres.kernel.resolvent.line.blocks import Blocks
-from certres.kernel.resolvent.line.cells import Outline
+from certres.kernel.resolvent.line.cells import Cells, Outline
 from certres.kernel.surface import Surface
 
 if TYPE_CHECKING:
@@ -42,8 +42,12 @@ class LineFamily:
             raise InputError("the resolvent method takes one channel, not a matrix potential")
         self.profile = operator.profile
         self.outline = Outline(self.profile, meshes)
-        self.cells = lru_cache(24)(self.outline.cells)
-        self._blocks = lru_cache(24)(lambda n, block: Blocks(self.cells(n), block))
+        self._cornered = lru_cache(24)(self.outline.cells)
+        self._centred = lru_cache(24)(lambda n: self.outline.cells(n, self._cornered(n).values))
+        self._blocks = lru_cache(24)(lambda n, block, centred: Blocks(self.cells(n, centred), block))
+
+    def cells(self, n: int, centred: bool = False) -> Cells:
+        return self._centred(n) if centred else self._cornered(n)
 
     def admits(self, n: int, window: Box) -> bool:
         side = max(window.width, window.height)
@@ -56,14 +60,14 @@ class LineFamily:
         """The length of the union of the cells."""
         return Fraction(self.outline.size(n), n)
 
-    def patch(self, n: int, window: Box, power: int = 2) -> LinePatch:
+    def patch(self, n: int, window: Box, power: int = 2, centred: bool = False) -> LinePatch:
         """Upper bounds only, which is all that a certificate needs."""
         from certres.kernel.resolvent.line.patch import LinePatch
 
         rate = math.sqrt(min(self.outline.height, 1e300)) + float(max(-window.low, window.high))
         count = min(_MOST_BLOCKS, max(_FEWEST_BLOCKS, _BLOCKS_PER_RADIAN * rate * self.outline.length))
         block = 1 << max(0, int(self.outline.size(n) / count).bit_length() - 1)
-        return LinePatch(self._blocks(n, block), window, power)
+        return LinePatch(self._blocks(n, block, centred), window, power)
 
     def at(self, n: int, window: Box) -> Discretisation:
         """Both bounds, for boxes in a window whose sides are at most `reach(n)`."""
@@ -75,7 +79,7 @@ class LineFamily:
                 f"n = {n:,} gives {size:,} cells, which need about {-(-size // 100_000):,} GB of memory; "
                 f"the limit is {MOST_SHARP_CELLS:,} cells"
             )
-        return SharpPatch(self._blocks(n, 1), window)
+        return SharpPatch(self._blocks(n, 1, False), window)
 
     def reach(self, n: int) -> Fraction | None:
         return _SHARP_WINDOW / self.span(n)

@@ -29,8 +29,8 @@ Cuts = tuple[Fraction, ...]
 class NeumannBounds(NamedTuple):
     """|K - K_n P_n| <= error and max(1, |(I + K_n)^-1|) <= norm, on a box or on a contour's hardest piece.
 
-    `poles` is the number in the box or inside the contour, or None if that is not proved. `criterion` bounds
-    |W G_n (I + K_n)^-1 W| where the proof is of second order; it then takes the place of error times norm.
+    `poles` is the number in the box or inside the contour, or None if that is not proved. Where the proof is of second
+    order, `criterion` takes the place of error times norm (Theorem RW6 or RL17).
     """
 
     error: float
@@ -138,6 +138,8 @@ class ContourCounter(Counter):
         else:
             tried = list(map(self.along, edges))
         worst = max((bounds for bounds, _ in tried), key=lambda bounds: bounds.product)
+        if on_line:
+            worst = worst._replace(norm=max(bounds.norm for bounds, _ in tried))
         turns: list[arb] = [turn for _, turn in tried if turn is not None]
         with precision(64):
             winding = (sum(turns, arb(0)) / (2 * arb.pi())).unique_fmpz() if len(turns) == len(tried) else None

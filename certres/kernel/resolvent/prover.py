@@ -17,7 +17,7 @@ from certres.kernel.resolvent.evidence import METHOD, CountedHint, FreeHint, Mat
 from certres.kernel.resolvent.family import LineFamily, SpaceFamily, family_of
 from certres.kernel.resolvent.line.small import SmallNorm, small_norm
 from certres.kernel.resolvent.neumann import MARGIN, ContourCounter, Counter, figure_text
-from certres.kernel.resolvent.weighted import WeightedCounter
+from certres.kernel.resolvent.weighted import WeightedCounter, WeightedLineCounter
 
 _POWERS = (1, 2)
 _ROUNDING = 2.0**-40  # covers the two floating-point operations in 1/(1 - norm)
@@ -72,7 +72,8 @@ class ResolventProver:
         if isinstance(family, LineFamily):
             if window is None or not family.admits(n, window):
                 return None
-            return ContourCounter(family.patch(n, window, choice.power), surface, sheet, window)
+            patch = family.patch(n, window, choice.power, choice.centred)
+            return (WeightedLineCounter if choice.order == 2 else ContourCounter)(patch, surface, sheet, window)
         if choice.power != 2:
             return None
         if choice.order == 2:
@@ -110,7 +111,7 @@ class ResolventProver:
         return True
 
     def count_in_disc(self, hint: PoleHint) -> int | None:
-        """If hull ⊂ disc ⊂ square, and hull and square both hold m >= 1 poles, then m (Theorems RM2, RM3, RW6)."""
+        """If hull ⊂ disc ⊂ square, and hull and square both hold m >= 1 poles, m (Theorems RM2, RM3, RW6, RL17)."""
         if not hint.disc.contains(hint.hull) or (counter := self.counter(hint.choice)) is None:
             return None
         # For q = 0 the count round 0 is one, although there is no pole.

@@ -11,7 +11,7 @@ from certres.kernel.resolvent.evidence import PoleHint
 from certres.search.resolvent.ladder import Ladder, Rung
 
 # This many cells cost little more than a window does anyway; many more are spent only on an edge or on the digits.
-_EASY_CELLS = 2**15
+_EASY_CELLS = 2**13
 _DIGITS_CELLS = 2**20
 _DISC_OVER_HULL = Fraction(3, 2)
 
@@ -67,17 +67,19 @@ class Encloser:
                 break
 
     def _wanted_n(self, fit: Fit, edges: list[Box]) -> float:
-        """Hulls shrink like 1/n."""
-        n, z, half = fit.rung.choice.n, fit.disc.point, float(fit.hull.width / 2)
+        """Hulls shrink as the criterion does."""
+        ladder, z, half = self._ladder, fit.disc.point, float(fit.hull.width / 2)
         xs = [math.floor(z.real) + 0.5, *(float(x) for box in edges for x in (box.left, box.right))]
         ys = [round(z.imag), *(float(y) for box in edges for y in (box.low, box.high))]
         on_axis = fit.rung.counter.surface.is_mirrored and not fit.disc.re
         distance = min([abs(z.imag - y) for y in ys] + ([] if on_axis else [abs(z.real - x) for x in xs]))
         # A pole far nearer to an edge than the hull is wide has no known side yet.
-        for_edge = 0.0 if distance > half else 1.5 * n * half / max(distance, half / 8)
+        for_edge = 0.0 if distance > half else ladder.reducing(fit.rung, 1.5 * half / max(distance, half / 8))
         radius = 10.0 ** -min(self._digits, 300) * max(1, abs(z))
-        for_digits = 1.5 * n * float(fit.disc.radius) / radius if fit.disc.radius > radius else 0.0
-        return max(min(for_edge, self._ladder.largest), for_digits * (for_digits * self._ladder.length < _DIGITS_CELLS))
+        for_digits = (
+            ladder.reducing(fit.rung, 1.5 * float(fit.disc.radius) / radius) if fit.disc.radius > radius else 0.0
+        )
+        return max(min(for_edge, ladder.largest), for_digits if for_digits * ladder.length < _DIGITS_CELLS else 0)
 
     def _tightest(self, rung: Rung, guess: complex, zeros: list[complex]) -> Fit | None:
         apart = min((abs(zero - guess) for zero in zeros if zero != guess), default=math.inf)

@@ -1,7 +1,8 @@
-"""The values of n that the search on the line tries, and the norm that suits each."""
+"""The values of n that the search on the line tries, and the criterion that suits each."""
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ _SECONDS_AN_ESTIMATE = 0.001
 _SECONDS_A_CELL = 2e-7
 _COARSEST_ALIGNED = 4096
 _NEGLIGIBLE_TERM = 1e-18
+# The second-order criterion needs cells shorter than a wavelength: at most this many radians.
+_RADIANS_A_CELL = 0.5
+# The cells' weights are computed up to this number of cells, and extrapolated beyond it.
+_PROBE_CELLS = 2**14
 
 
 class Rung(NamedTuple):
@@ -31,6 +36,11 @@ class Rung(NamedTuple):
 
     choice: MatrixChoice
     counter: ContourCounter
+
+    @property
+    def patch(self) -> LinePatch:
+        assert isinstance(self.counter.matrices, LinePatch)
+        return self.counter.matrices
 
 
 class Ladder:
@@ -66,16 +76,63 @@ class Ladder:
     def rung(self, n: int, window: Box) -> Rung | None:
         """None if the kernel's size limits rule it out."""
         self.allowance.spend(_SECONDS_AN_ESTIMATE)
-        choice = MatrixChoice(n, 0, window, self._power(n))
+        if n < self._resolving(window):
+            choice = MatrixChoice(n, 0, window, self._power(n))
+        else:
+            choice = MatrixChoice(n, 0, window, order=2, centred=self._centred)
         counter = self.prover.counter(choice)
         log.debug("%s %s", "too large:" if counter is None else "trying", choice)
         return Rung(choice, counter) if isinstance(counter, ContourCounter) else None
 
     def zeros(self, rung: Rung) -> list[complex]:
         """Where K_n has poles in the window. This makes the pass over the cells, which later counts share."""
-        assert isinstance(rung.counter.matrices, LinePatch)
         self.allowance.spend(self._seconds(rung.choice.n))
-        return approximate_zeros(rung.counter.matrices)
+        return approximate_zeros(rung.patch)
+
+    def reducing(self, rung: Rung, factor: float) -> float:
+        """About the n that divides the rung's criterion by this factor. It is at least twice the rung's own."""
+        n, window = rung.choice.n, rung.patch.window
+        if rung.choice.order == 1:
+            return max(2 * n, min(n * factor, max(self._resolving(window), n * math.sqrt(factor) / 4)))
+        (drift, rest), probe = self._weights(n, window), self.with_cells(_PROBE_CELLS)
+        if not (aim := (drift + rest) / factor) > 0 or aim == math.inf:
+            return 8.0 * n
+        wanted = n
+        while wanted < probe and drift + rest > aim:
+            wanted *= 2
+            drift, rest = self._weights(wanted, window)
+        if drift + rest <= aim:
+            return max(2 * n, wanted)
+        return max(2 * n, wanted * max((2 * drift / aim) ** (1 / self._drift_order), math.sqrt(rest / aim)))
+
+    def weight(self, n: int, window: Box) -> float:
+        """What the second-order criterion is roughly proportional to."""
+        return sum(self._weights(n, window))
+
+    def _weights(self, n: int, window: Box) -> tuple[float, float]:
+        """The sum of the cells' weights: the part that comes from the means of q - q_i, and the rest."""
+        blocks = self.family.patch(n, window, 2, self._centred).blocks
+        drift = float(blocks.drifts.sum())
+        return drift, float(blocks.weights(_modulus(window))[0].sum()) - drift
+
+    def _resolving(self, window: Box) -> float:
+        return math.hypot(_modulus(window), math.sqrt(self.family.outline.height)) / _RADIANS_A_CELL
+
+    @cached_property
+    def _centred(self) -> bool:
+        """Centred cells suit a continuous q, and the paper's own suit steps on the nodes."""
+        n = self.with_cells(_PROBE_CELLS // 8)
+        return self._drift(n, True) < self._drift(n, False)
+
+    @cached_property
+    def _drift_order(self) -> float:
+        """Means of q - q_i fall like 1/n^2, but like 1/n in the cell of a jump."""
+        n = self.with_cells(_PROBE_CELLS)
+        coarse, fine = (self._drift(one, self._centred) for one in (n, 2 * n))
+        return 2 if coarse > 3.5 * fine else 1
+
+    def _drift(self, n: int, centred: bool) -> float:
+        return float(self.family.cells(n, centred).drifts.sum())
 
     def _seconds(self, n: int) -> float:
         return _SECONDS_A_WINDOW + _SECONDS_A_CELL * n * self.length
@@ -87,6 +144,10 @@ class Ladder:
             smooth = cells.misses[1].sum() + abs(cells.values.mid).sum() / (n * n * self.length)
             self._powers[n] = 1 if math.sqrt(cells.misses[2].sum() * self.length) > 6 * smooth else 2
         return self._powers[n]
+
+
+def _modulus(box: Box) -> float:
+    return math.hypot(max(-box.left, box.right), max(-box.low, box.high))
 
 
 @quiet

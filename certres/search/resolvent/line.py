@@ -25,7 +25,7 @@ from certres.search.resolvent.ladder import Ladder, Rung
 from certres.search.resolvent.outcome import outcome, prover_for
 from certres.search.resolvent.small import free_part
 
-_FIRST_CELLS = 512
+_FIRST_CELLS = 256
 # A cell's side times the support's length. The error bound grows by e to this power from its top to its bottom.
 _CELL_SIDE = 3.5
 _AIM = 0.7
@@ -76,20 +76,20 @@ class _LineSearch:
         heapq.heappush(self._waiting, (n, cell.area, cell, product))
 
     def _attempt(self, cell: Box, n: int, before: float) -> None:
-        """`before` is what the product of the error and the norm came to with the last n."""
+        """`before` is what the criterion came to with the last n."""
         window = widened(cell, self._margin * Fraction(5, 4))
         if (rung := self._ladder.rung(n, window)) is None:
             self._gaps.append(Gap(cell, "size-limit", f"n = {n:,} gives too many cells, or too long a window"))
             return
         counter = rung.counter
-        # The error bound needs no pass over the cells, and until it is small the zeros mean nothing.
+        # The error bound needs no pass over the cells. The first-order criterion fails until it is small.
         far = max(cell.left, cell.right, key=abs)
         corner = Box(far, far, cell.low, cell.low)
         product = 2 * counter.matrices.error_bound(corner)
         if product == math.inf:
             self._gaps.append(needs_more(cell, 0, product, self._ladder.largest))
             return
-        if product < 1:
+        if product < 1 or rung.choice.order == 2:
             zeros = self._ladder.zeros(rung)
             contour = self._contour(cell, [0, *zeros])
             bounds = counter.count(contour)
@@ -97,23 +97,25 @@ class _LineSearch:
                 self._enclose([z for z in zeros if contour.holds(Fraction(z.real), Fraction(z.imag))], cell, n)
                 if self._prover.clear_counted(CountedHint(rung.choice, cell, contour)):
                     return
-            product = bounds.product if bounds.error < 1 else 2 * bounds.error
+            product = bounds.product if bounds.error < 1 or rung.choice.order == 2 else 2 * bounds.error
         if product < math.inf and product * self._uncertain_share(rung, corner) > 1:
             self._gaps.append(Gap(cell, "uncertain-input", _TOO_UNCERTAIN))
         else:
-            self._retry(cell, n, product, before)
+            self._retry(cell, rung, product, before)
 
     def _uncertain_share(self, rung: Rung, corner: Box) -> float:
-        """The part of the error bound that no n removes, extrapolated from n and 2n."""
+        """The part of the criterion that no n removes, extrapolated from n and 2n."""
         n, family = rung.choice.n, self._ladder.family
         if not family.profile.is_uncertain or n >= self._ladder.largest:
             return 0.0
+        if rung.choice.order == 2:
+            return 2 * self._ladder.weight(2 * n, corner) / self._ladder.weight(n, corner) - 1
         finer = family.patch(2 * n, corner, rung.choice.power).error_bound(corner)
-        return 2 * finer / rung.counter.matrices.error_bound(corner) - 1
+        return 2 * finer / rung.patch.error_bound(corner) - 1
 
-    def _retry(self, cell: Box, n: int, product: float, before: float) -> None:
-        ladder = self._ladder
-        wanted = n * max(2, product / _AIM if product < math.inf else 8)
+    def _retry(self, cell: Box, rung: Rung, product: float, before: float) -> None:
+        ladder, n = self._ladder, rung.choice.n
+        wanted = ladder.reducing(rung, product / _AIM) if product < math.inf else 8 * n
         self._strikes[cell] += product < 1 or not product < 0.75 * before
         if self._strikes[cell] > 2:
             self._gaps.append(self._stalled(cell, product))

@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from mpmath import findroot, mpc
 
 from certres import InputError, Problem, certify, work
+from certres.certificates.evidence.resolvent import replay_resolvent
+from certres.input.problem import question_of
 from certres.search.resolvent import discs, free_part, ladder
 from certres.verify import verify
 from tests.support.closed_forms import assert_claims_hold, step_jost
@@ -22,11 +24,15 @@ def test_the_trap():
     certificate = by_resolvent(TRAP.problem(re=(0.5, 5.5), im=(-1, 0)))
     poles = [1.4002863483 - 0.1326030090j, 2.9595873031 - 0.4187665958j, 4.6432081812 - 0.7172650445j]
     assert certificate.complete and verify(certificate)
-    assert all(abs(one.z - z) < one.disc.radius < 0.02 for one, z in zip(certificate.poles, poles, strict=True))
+    assert all(abs(one.z - z) < one.disc.radius < 2e-4 for one, z in zip(certificate.poles, poles, strict=True))
     for marked in certificate.boxes:
-        n, a_n, constant, norm = (Fraction(marked.figures[key]) for key in ("n", "a_n", "C", "norm_bound"))
-        assert marked.method == "resolvent" and a_n == 1 / n and constant * a_n * norm < 1
+        n, a_n, criterion, norm = (Fraction(marked.figures[key]) for key in ("n", "a_n", "criterion", "norm_bound"))
+        assert marked.method == "resolvent" and a_n == 1 / n and criterion < 1 and n < 500 and "C" in marked.figures
         assert marked.pole_count or TRAP.inverse_norm(100, complex(*marked.box.centre)) < norm
+    hint, question = certificate.evidence["resolvent"]["poles"][0], question_of(certificate.problem)
+    for change, is_proved in ({}, True), ({"order": 1}, False), ({"centred": False}, False), ({"n": 100}, False):
+        evidence = {"meshes": certificate.evidence["resolvent"]["meshes"], "poles": [hint | change]}
+        assert bool(replay_resolvent(question, evidence).enclosures) == is_proved
 
 
 @settings(max_examples=settings().max_examples // 2)
@@ -37,12 +43,14 @@ def test_random_steps(potential, region):
     assert_claims_hold(certificate, potential.jost(), digits=30)
 
 
-def test_breaks_that_no_grid_meets_are_taken_in_l1():
+def test_breaks_that_no_grid_meets():
     breaks = [Fraction(-700001, 999983), Fraction(1, 7919), Fraction(654321, 1000003)]
     certificate = by_resolvent(Problem(breaks=breaks, values=[8, -12], re=(2, 5), im=(-2, -1)))
     assert certificate.complete and certificate.poles and verify(certificate)
-    assert {marked.figures["space"] for marked in certificate.boxes} == {"L1"}
     assert_claims_hold(certificate, step_jost(breaks, [8, -12]), digits=30)
+    # Cells longer than a wavelength need the first-order criterion, which takes such jumps in L^1.
+    far = by_resolvent(certificate.problem.replace(re=(5000, 5001)))
+    assert far.complete and all(one.figures["space"] == "L1" and "criterion" not in one.figures for one in far.boxes)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +98,7 @@ def test_other_potentials_agree_with_the_determinant(options):
 
 
 def test_gaps_say_why(monkeypatch):
-    (deep,) = by_resolvent(WELL.problem(re=(3, 3.5), im=(-12, -11))).boxes
+    (deep,) = by_resolvent(Problem("-10*exp(-x^2)", support=(-5, 5), re=(3, 3.2), im=(-3.2, -3))).boxes
     assert deep.reason == "size-limit" and "n of about" in deep.detail
     vague = by_resolvent(WELL.problem(re=(3, 3.5), im=(-2, -1), error=3))
     assert {marked.reason for marked in vague.boxes} == {"uncertain-input"}

@@ -1,7 +1,7 @@
 """Norms of kernels that are bounded block by block, and with them the discretisation error.
 
 `power` names the space: 2 is the paper's L^2, and 1 is L^1, where a jump inside a cell costs less.
-Proofs: proofs/resolvent-line.md, sections 4 and 5.
+Proofs: proofs/resolvent-line.md, sections 4, 5 and 9.
 """
 
 import math
@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from certres.kernel.arithmetic.dense import BallArray, above, float_above, quiet
+from certres.kernel.arithmetic.dense import BallArray, above, below, float_above, quiet
 from certres.kernel.arithmetic.exact import precision, real_ball
 from certres.kernel.geometry.shapes import Box
 from certres.kernel.resolvent.discretisation import ErrorEstimates
@@ -36,6 +36,10 @@ class Blocks:
         sizes = cells.values.abs_upper()
         self.masses = {1: summed(sizes / cells.n), 2: summed(sizes * sizes / cells.n)}
         self.misses = {power: summed(cells.misses[power]) for power in (1, 2)}
+        self.drifts = summed(cells.drifts)
+        self._heights, self._worst_misses = (
+            np.pad(by_cell, padding).reshape(-1, block).max(1) for by_cell in (sizes, cells.misses[1])
+        )
         self.height = float(sizes.max())
 
     @quiet
@@ -91,14 +95,50 @@ class Blocks:
             return ErrorEstimates(total, min(total, float_above(sampling + averaged)), total)
 
     @quiet
-    def ceilings(self, starts: BallArray, slopes: BallArray, height: Fraction) -> np.ndarray:
-        """Bounds of m at the nodes of each block, from m and m' at the first, for |Im z| <= height (Lemma RL4)."""
+    def ceilings(self, starts: BallArray, slopes: BallArray, height: Fraction, at_edges: bool = False) -> np.ndarray:
+        """Bounds of m at the nodes of each block, from m and m' at the first, for |Im z| <= height (Lemma RL4).
+
+        With `at_edges` they hold also half a cell before each node.
+        """
         with precision(64):
-            span = real_ball(self.width - Fraction(1, self.cells.n))
+            span = real_ball(self.width - Fraction(1, self.cells.n * (1 + at_edges)))
             lever = float_above(span * (2 * span * real_ball(height)).exp())
         growth = np.nextafter(1 - above(lever * self.masses[1]), -math.inf)
         bounds = above(above(starts.abs_upper() + lever * slopes.abs_upper(), 2) / growth)
         return np.where(growth > 0, bounds, math.inf)
+
+    @quiet
+    def weights(self, modulus: float) -> tuple[np.ndarray, np.ndarray]:
+        """Bounds of the sums of alpha_i and of beta_i over each block, for |z| <= modulus (Lemma RL15).
+
+        With k^2 = |z|^2 + |q_i|, eta = k^2 h^2/2 + hw and J = |a|(7 k^2 h^2/24 + hw) + w eta,
+        alpha = m + 2J/(1 - eta)^2 + kappa hw/2 and beta = h^2 (|a|/12 + w/4) + hw/(2 kappa).
+        """
+        h, a, w, m = above(1 / self.cells.n), self.masses[1], self.misses[1], self.drifts
+        k_squared = above(modulus * modulus + self._heights, 2)
+        kappa, kh_squared = np.sqrt(k_squared), above(above(k_squared * h) * h)
+        worst_hw, hw = above(h * self._worst_misses), above(h * w)
+        eta = above(kh_squared / 2 + worst_hw, 2)
+        J = above(a * above(7 * kh_squared / 24 + worst_hw, 3) + w * eta, 2)
+        room = below(1 - eta)
+        alpha = above(m + 2 * J / below(room * room) + kappa * hw / 2, 4)
+        return alpha, above(above(h * above(a / 12 + w / 4, 2)) * h + hw / (2 * kappa), 3)
+
+    @quiet
+    def weighted_sizes(self, starts: BallArray, slopes: BallArray, box: Box) -> np.ndarray:
+        """Bounds of the root of the sum of N_i(u)^2 over each block, where u = exp(+-izx) m (Lemma RL16).
+
+        The exponential is left out. `starts` and `slopes` hold m and m' at the block's first node, for z in the box.
+        """
+        height = max(-box.low, box.high)
+        with precision(64):
+            modulus = float_above(box.ball().abs_upper())
+            swell = float_above(real_ball(2 * height * self.width).exp())
+        C = self.ceilings(starts, slopes, height, at_edges=True)
+        B = above(swell * above(slopes.abs_upper() + self.masses[1] * C, 2) + modulus * C, 2)
+        T = above(C + B / self.cells.n, 3)
+        alpha, beta = self.weights(modulus)
+        return above(np.sqrt(above(alpha * above(T * T) + beta * above(B * B), 2)))
 
 
 def least_modulus(box: Box) -> arb:

@@ -38,12 +38,14 @@ class Cells:
     """Cell i is [i, i + 1)/n, counted from the first that meets the support.
 
     `values` holds q_i, the nominal potential just right of node i. For p = 1 and 2, `misses[p][i]` bounds the integral
-    of |q - q_i|^p over the cell, for every admitted q.
+    of |q - q_i|^p over the cell, and `drifts[i]` the modulus of that of q - q_i, for every admitted q.
+    Centred cells lie half a cell further left, and one more, with q_i = 0, covers the end of the support.
     """
 
     n: int
     values: BallArray
     misses: dict[int, np.ndarray]
+    drifts: np.ndarray
 
     @property
     def size(self) -> int:
@@ -113,11 +115,14 @@ class Outline:
         return span.stop - span.start
 
     @quiet
-    def cells(self, n: int) -> Cells:
-        """Lemma RL1. A part is what a cell and a segment have in common; each segment's first part may be empty."""
-        span = self._span(n)
-        size = len(span)
-        ends = [Fraction(0), *(end * n - span.start for end in self.ends), Fraction(size)]
+    def cells(self, n: int, centred_on: BallArray | None = None) -> Cells:
+        """Lemma RL1. The cells are centred on the nodes if the values there are given.
+
+        A part is what a cell and a segment have in common; each segment's first part may be empty.
+        """
+        span, centred = self._span(n), centred_on is not None
+        size, origin = len(span) + centred, span.start - Fraction(centred, 2)
+        ends = [Fraction(0), *(end * n - origin for end in self.ends), Fraction(size)]
         firsts = np.array([math.ceil(end) for end in ends])
         leads = np.array([float(min(Fraction(math.ceil(a)), b) - a) for a, b in pairwise(ends)])
         trails = np.array([float(b + 1 - math.ceil(b)) for b in ends[1:]])
@@ -144,13 +149,17 @@ class Outline:
             slope = slope * t + value
             value = value * t + spread(row)
         error = spread(self._errors)
-        mids, radii = value[at_node], np.where(spread(self._vanishes), 0.0, error)[at_node]
-        self._settle_doubtful_nodes(n, span, mids, radii)
+        if centred_on is None:
+            mids, radii = value[at_node], np.where(spread(self._vanishes), 0.0, error)[at_node]
+            self._settle_doubtful_nodes(n, span, mids, radii)
+        else:
+            mids, radii = np.pad(centred_on.mid, (0, 1)), np.pad(centred_on.rad, (0, 1))
 
         reach = above(lengths * scale, 4)
-        steepest = above(modulus_above(slope) + spread(self._slope_error) + reach * spread(self._bend), 3)
-        rise = above(steepest * reach)
-        start = above(modulus_above(value - mids[cell]) + radii[cell] + error + spread(self._deviations), 5)
+        slope_error, bend = spread(self._slope_error), above(reach * spread(self._bend))
+        rise = above(above(modulus_above(slope) + slope_error + bend, 3) * reach)
+        offset, doubt = value - mids[cell], radii[cell] + error + spread(self._deviations)
+        start = above(modulus_above(offset) + doubt, 5)
         ceiling = above(spread(self._ceilings) + modulus_above(mids)[cell] + radii[cell], 3)
         means = {
             1: np.minimum(above(start + rise / 2, 2), ceiling),
@@ -164,7 +173,11 @@ class Outline:
             p: above(np.bincount(cell, means[p] * widths, size) + slivers * most, len(ends) + 2)
             for p, most in ((1, crude), (2, above(crude * crude)))
         }
-        return Cells(n, BallArray(mids, radii), misses)
+        tangent = (offset + slope * (lengths * scale / 2)) * (lengths / n)
+        signed = np.bincount(cell, tangent.real, size) + 1j * np.bincount(cell, tangent.imag, size)
+        rest = above(doubt + reach * (slope_error / 2 + bend / 6) + product_error(len(ends) + 8) * (start + rise), 8)
+        drifts = above(modulus_above(signed) + np.bincount(cell, rest * widths, size) + slivers * crude, len(ends) + 3)
+        return Cells(n, BallArray(mids, radii), misses, np.minimum(drifts, misses[1]))
 
     def _settle_doubtful_nodes(self, n: int, span: range, mids: np.ndarray, radii: np.ndarray) -> None:
         """A node within rounding of an inexact end may lie on either side of it, so ask the profile itself."""

@@ -1,6 +1,6 @@
 """K_n on one window of the plane. One pass over the cells serves every z in it.
 
-Proofs: proofs/resolvent-line.md, section 6.
+Proofs: proofs/resolvent-line.md, sections 6 and 9.
 """
 
 import math
@@ -50,6 +50,8 @@ class LinePatch:
     def __init__(self, blocks: Blocks, window: Box, power: int = 2) -> None:
         self.blocks, self.window, self.power = blocks, window, power
         self.n, self.size = blocks.cells.n, blocks.cells.size
+        self._last_cut: tuple[Subdivision, BallArray] | None = None
+        self._slack = blocks.width - Fraction(1, self.n)
         with precision(64):
             radius = float_above(real_ball(window.width**2 + window.height**2).sqrt() / 2)
         self.disc = Disc(*window.centre, Fraction(max(radius, 2.0**-80)))
@@ -67,20 +69,41 @@ class LinePatch:
     @quiet
     def inverse_norm(self, box: Box, sheet: int = 0, level: float | None = None) -> Bounds:
         """1 + |N|/|W|, with the Hilbert-Schmidt norm or the largest column sum for N (Theorem RL10)."""
-        pieces, wronskian = self._cut(box, _SPREAD)
+        pieces, wronskian = self._cut(box)
         floor = wronskian.abs_lower()
         if not floor.all():
             return Bounds(0.0, math.inf)
         return Bounds(0.0, float(above(1 + (self.numerator_norms(pieces) / floor).max(), 2)))
 
-    def numerator_norms(self, pieces: Subdivision) -> np.ndarray:
+    @quiet
+    def criterion(self, box: Box) -> tuple[float, float]:
+        """Upper bounds of the criterion of Theorem RL17, and of |(I + K_n)^-1|.
+
+        The criterion is the Frobenius norm of the matrix N_min(i,j)(u_-) N_max(i,j)(u_+)/|W|.
+        """
+        pieces, wronskian = self._cut(box)
+        floor, blocks = wronskian.abs_lower(), self.blocks
+        if not floor.all():
+            return math.inf, math.inf
+        solutions = self._solutions(pieces)
+        sides = [blocks.weighted_sizes(side[:, 0], side[:, 1], box) for side in solutions]
+        densities = np.full(blocks.count, above(float(1 / blocks.width)))
+        weighted = blocks.kernel_norms(densities, 2, pieces.lows(), self._slack, *sides)
+        norms = self.numerator_norms(pieces, solutions)
+        return float(above((weighted / floor).max())), float(above(1 + (norms / floor).max(), 2))
+
+    def numerator_norms(self, pieces: Subdivision, solutions: list[BallArray] | None = None) -> np.ndarray:
         """Upper bounds of the norm of N on each piece."""
         blocks, height = self.blocks, max(-pieces.box.low, pieces.box.high)
-        left = self.jost.left.on_discs(pieces.centres, pieces.radius)[:, :, 0]
-        right = self.jost.right.on_discs(pieces.centres, pieces.radius)[:, 0]
-        sides = [blocks.ceilings(side[:, 0], side[:, 1], height) for side in (left, right)]
-        slack = blocks.width - Fraction(1, self.n)
-        return blocks.kernel_norms(blocks.masses[self.power], self.power, pieces.lows(), slack, *sides)
+        sides = [blocks.ceilings(side[:, 0], side[:, 1], height) for side in solutions or self._solutions(pieces)]
+        return blocks.kernel_norms(blocks.masses[self.power], self.power, pieces.lows(), self._slack, *sides)
+
+    def _solutions(self, pieces: Subdivision) -> list[BallArray]:
+        """For the left and the right solution, m and +-m' by piece, derivative and block."""
+        return [
+            self.jost.left.on_discs(pieces.centres, pieces.radius)[:, :, 0],
+            self.jost.right.on_discs(pieces.centres, pieces.radius)[:, 0],
+        ]
 
     @quiet
     def turning(self, start: Point, end: Point, sheet: int = 0) -> arb | None:
@@ -90,7 +113,7 @@ class LinePatch:
         assert not segment.area
         if segment.holds(0, 0):
             return None
-        along = self._cut(segment, _SPREAD)[1]
+        along = self._cut(segment)[1]
         ends = self.wronskian(np.array([self.to_t(start), self.to_t(end)]), 4 * UNIT)
         path = BallArray.block([ends[:1], along if start < end else along[::-1], ends[1:]])
         if not (3 * path.rad < BallArray(path.mid).abs_lower()).all():
@@ -118,13 +141,15 @@ class LinePatch:
         radius = float(above(modulus_above(np.array(step)) / 2 + 32 * UNIT, 2))
         return Subdivision(box, columns, rows, corner + offsets.ravel(), radius)
 
-    def _cut(self, box: Box, spread: float) -> tuple[Subdivision, BallArray]:
-        """Pieces on each of which W varies by about that share at most, if there need not be too many; and W there."""
-        for pieces in self._finer_cuts(box):
-            wronskian = self.wronskian(pieces.centres, pieces.radius)
-            if (wronskian.rad < spread * np.abs(wronskian.mid)).all():
-                break
-        return pieces, wronskian
+    def _cut(self, box: Box) -> tuple[Subdivision, BallArray]:
+        """Pieces on each of which W varies little, if there need not be too many; and W there."""
+        if self._last_cut is None or self._last_cut[0].box != box:
+            for pieces in self._finer_cuts(box):
+                wronskian = self.wronskian(pieces.centres, pieces.radius)
+                if (wronskian.rad < _SPREAD * np.abs(wronskian.mid)).all():
+                    break
+            self._last_cut = pieces, wronskian
+        return self._last_cut
 
     def _finer_cuts(self, box: Box) -> Iterator[Subdivision]:
         side, length = max(box.width, box.height), self.blocks.count * self.blocks.width
