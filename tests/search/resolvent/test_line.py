@@ -98,7 +98,7 @@ def test_other_potentials_agree_with_the_determinant(options):
 
 
 def test_gaps_say_why(monkeypatch):
-    (deep,) = by_resolvent(Problem("-10*exp(-x^2)", support=(-5, 5), re=(3, 3.2), im=(-3.2, -3))).boxes
+    (deep,) = by_resolvent(WELL.problem(re=(10**6, 10**6 + 0.5), im=(-15, -14))).boxes
     assert deep.reason == "size-limit" and "n of about" in deep.detail
     vague = by_resolvent(WELL.problem(re=(3, 3.5), im=(-2, -1), error=3))
     assert {marked.reason for marked in vague.boxes} == {"uncertain-input"}
