@@ -11,6 +11,7 @@ from certres.planning.guide import Guess, Guide, Sight
 from certres.planning.rays import binds_endlessly
 
 _NEAREST_APPROACH = Fraction(72, 100)  # of a cell to a branch point, as its radius over the distance
+_INEXACT_APPROACH = Fraction(62, 100)  # There a contour needs room to grow round a wide disc.
 _SLAB_SHARES = 0.875, 0.75, 0.625, 0.5, 0.375
 _PROBE_BITS = 48
 _FINEST_AT_BRANCH_POINT = Fraction(1, 10**30)
@@ -47,6 +48,7 @@ class Obstacles:
 
     def __init__(self, guide: Guide, size: Fraction) -> None:
         self.guide, self.size = guide, size
+        self._approach = _INEXACT_APPROACH if guide.is_inexact else _NEAREST_APPROACH
 
     def at_singular_point(self, place: Guess) -> Obstacle | None:
         if not self.guide.meets_singular_point(place):
@@ -56,7 +58,7 @@ class Obstacles:
         return Obstacle("out-of-reach", detail, finest)
 
     def in_disc(self, disc: Disc) -> Obstacle | None:
-        wider = replace(disc, radius=disc.radius / _NEAREST_APPROACH)
+        wider = replace(disc, radius=disc.radius / self._approach)
         if self.guide.is_slow and any(wider.meets(point) for point in self._branch_points):
             return self._slow_branch_point
         if not self.guide.surface.avoids_branch_points(wider):
@@ -83,7 +85,7 @@ class Obstacles:
 
         def is_cell(start: complex, diagonal: complex) -> bool:
             distance = min(abs(start + diagonal / 2 - point) for point in points)
-            return margin * abs(diagonal) / 2 < _NEAREST_APPROACH * distance
+            return margin * abs(diagonal) / 2 < self._approach * distance
 
         for share in _SLAB_SHARES:
             wide, tall = complex(sides.real * share, sides.imag), complex(sides.real, sides.imag * share)
