@@ -10,10 +10,10 @@ the same function can be plotted. Python's own `abs` and operators work as they 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from certres.input.tracing import Constant, apply
+from certres.input.tracing import Constant, apply, apply_shape
 
 pi = Constant("pi", math.pi)
 e = Constant("e", math.e)
@@ -63,6 +63,22 @@ heaviside = _elementary("heaviside")
 conj = _elementary("conj")
 real = _elementary("real")
 imag = _elementary("imag")
+
+
+def _shape(name: str) -> Callable[..., Any]:
+    def shape(point: Sequence[Any], *args: Any) -> Any:
+        return apply_shape(name, point, args)
+
+    shape.__name__ = shape.__qualname__ = name
+    shape.__doc__ = f"1 inside and 0 outside. `point` holds the coordinates; the rest is as for {name} in a formula."
+    return shape
+
+
+disc = disk = _shape("disc")
+ellipse = _shape("ellipse")
+polygon = _shape("polygon")
+ball = _shape("ball")
+ellipsoid = _shape("ellipsoid")
 
 
 def minimum(first: Any, second: Any, *others: Any) -> Any:

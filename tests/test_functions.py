@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.special
 
-from certres import functions
+from certres import Problem, functions
 from certres.functions import e, exp, heaviside, maximum, minimum, pi, sech, sin, sqrt
 from certres.input.tracing import NotTraceable, trace
 from certres.kernel.errors import InputError
@@ -102,3 +102,20 @@ def test_numpys_step_keeps_its_value_at_zero(at_zero):
 
     x = np.array([-1.0, 1.0])
     assert sample_formula(parse(trace(step)), x=x) == pytest.approx(step(x))
+
+
+def test_shapes_are_traced_by_name_and_computed_on_floats():
+    def ring(x1, x2):
+        return -10 * functions.ellipse((x1, x2), 0, 0, 1, 0.6, pi / 2) + 4 * functions.disc((x1, x2), 0.3, 0, 0.2)
+
+    traced = Problem(ring, dimension=2, radius=1).to_dict()["potential"]["expression"]
+    assert traced == "-10*ellipse(0, 0, 1, 0.6, pi/2) + 4*disc(0.3, 0, 0.2)"
+    assert list(ring(np.array([0.3, 0, 0.7]), np.array([0, 0.9, 0]))) == [-6, -10, 0]
+    assert functions.polygon((0.2, 0.2), 0, 0, 1, 0, 0, 1) == 1 == functions.ellipsoid((0, 0, 2), 0, 0, 0, 1, 1, 3)
+    assert functions.ball((0, 0, 2), 0, 0, 0, 1) == 0
+
+
+@pytest.mark.parametrize("point", [lambda x1, x2: (x2, x1), lambda x1, x2: (x1 - 1, x2), lambda x1, x2: x1])
+def test_a_shape_takes_the_coordinates_as_they_are(point):
+    with pytest.raises(InputError, match=r"must be the coordinates \(x1, x2\)"):
+        Problem(lambda x1, x2: functions.disc(point(x1, x2), 0, 0, 0.5), dimension=2, radius=1)

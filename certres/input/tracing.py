@@ -4,7 +4,7 @@ import cmath
 import math
 import numbers
 import operator
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Sequence, Sized
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -14,6 +14,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from certres.kernel.errors import InputError
+from certres.kernel.formula import parse
+from certres.kernel.formula.indicators import INDICATORS
 from certres.kernel.formula.limits import MAX_LENGTH
 from certres.kernel.formula.names import FUNCTIONS, spelling
 from certres.kernel.formula.nodes import IMAGINARY_UNIT, ZERO, add, mul, variable
@@ -246,6 +248,20 @@ def apply(name: str, *args: Any) -> Any:
     root = FUNCTIONS[name](*leaves)
     values = on_floats(root, inputs)
     return (values.real if root.real else values)[()]
+
+
+def apply_shape(name: str, point: Sequence[Any], args: Sequence[Any]) -> Any:
+    """The named shape, whose formula takes the coordinates for granted."""
+    names = [f"x{axis + 1}" for axis in range(INDICATORS[name].dimension)]
+    usage = f"the first argument of {name} must be the coordinates ({', '.join(names)})"
+    if not isinstance(point, Sized) or len(point) != len(names):
+        _refuse(InputError(usage))
+    text = f"{name}({', '.join(lift(arg).text for arg in args)})"
+    if not _tracing.get():
+        return on_floats(parse(text, names).node, dict(zip(names, point, strict=True))).real[()]
+    if [lift(one).text for one in point] != names:
+        _refuse(InputError(f"{usage}, unchanged; move the shape by its other arguments"))
+    return Traced(text)
 
 
 def _lambertw(a: Any, branch: Any) -> Any:
