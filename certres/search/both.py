@@ -11,6 +11,7 @@ from certres.kernel.errors import Contradiction, InputError
 from certres.kernel.geometry.region import Area
 from certres.kernel.geometry.shapes import Box, Disc
 from certres.kernel.resolvent.evidence import METHOD
+from certres.kernel.surface import Surface
 from certres.output.text import counted, place_text
 
 Search = Callable[[Problem, list[Area]], Findings]
@@ -33,7 +34,7 @@ def search_both(problem: Problem, areas: list[Area], sharp_method: str, search: 
     if unmatched and problem.variable == "energy":  # Its evidence is about wavenumbers, so it goes as a whole.
         sharp.notes.append("No box is proved twice: a wide disc of the resolvent method crosses the region's edge.")
         return sharp
-    return joined(_without(wide, unmatched), sharp)
+    return joined(_without(wide, unmatched, question_of(problem).surface), sharp)
 
 
 def _require_agreement(problem: Problem, findings: dict[str, Findings]) -> None:
@@ -60,20 +61,24 @@ def _unmatched(problem: Problem, sharp: Findings, wide: Findings) -> list[Enclos
     return [one for location in listed if (one := location.enclosure).method == METHOD and not fills_gap(one)]
 
 
-def _without(wide: Findings, dropped: list[Enclosure]) -> Findings:
+def _without(wide: Findings, dropped: list[Enclosure], surface: Surface) -> Findings:
     """What the resolvent method proves without these enclosures, and the evidence for just that."""
     if not dropped:
         return wide
     evidence = wide.evidence[METHOD]
 
+    def sheet_in(hint: dict[str, Any], part: Box) -> int:
+        return surface.sheet_reached(Box.from_json(hint["contour"]).centre, hint.get("sheet", 0), part.centre)
+
     def rests_on_dropped(hint: dict[str, Any]) -> bool:
         contour = Box.from_json(hint["contour"])
-        return any(one.sheet == hint.get("sheet", 0) and contour.meets(one.hull) for one in dropped)
+        common = ((one, one.hull.clipped(contour)) for one in dropped if contour.meets(one.hull))
+        return any(surface.sheet_at(one, part.centre) == sheet_in(hint, part) for one, part in common)
 
     discs = {(one.disc, one.sheet) for one in dropped}
     poles = [hint for hint in evidence["poles"] if (Disc.from_json(hint["disc"]), hint.get("sheet", 0)) not in discs]
     hints = evidence.get("counted", [])
-    lost = [(Box.from_json(hint["box"]), hint.get("sheet", 0)) for hint in hints if rests_on_dropped(hint)]
+    lost = [(box := Box.from_json(hint["box"]), sheet_in(hint, box)) for hint in hints if rests_on_dropped(hint)]
     return Findings(
         [one for one in wide.enclosures if one not in dropped],
         [one for one in wide.clearings if not any(on == one.sheet and box.overlaps(one.box) for box, on in lost)],

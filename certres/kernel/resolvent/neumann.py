@@ -83,20 +83,19 @@ def exclude(matrices: Discretisation, surface: Surface, box: Box, sheet: int) ->
 
 
 class Counter(ABC):
-    """Counts with one K_n on one sheet, within the window if there is one. It remembers what it has tried."""
+    """Counts with one K_n, within the window if there is one. It remembers what it has tried.
+
+    A contour is lifted by its centre, which lies on the sheet.
+    """
 
     def __init__(self, surface: Surface, sheet: int = 0, window: Box | None = None) -> None:
         self.surface, self.sheet, self.window = surface, sheet, window
         self._counts: dict[tuple[Box, Cuts], NeumannBounds] = {}
 
     def admits(self, contour: Box) -> bool:
-        """Whether the rectangle lies in the window, clear of branch points and cuts."""
-        return (
-            contour.area > 0
-            and (self.window is None or self.window.contains(contour))
-            and self.surface.avoids_branch_points(contour)
-            and not self.surface.meets_cut(contour)
-        )
+        """Whether the rectangle lies in the window, clear of branch points."""
+        in_window = self.window is None or self.window.contains(contour)
+        return contour.area > 0 and in_window and self.surface.avoids_branch_points(contour)
 
     def count(self, contour: Box, cuts: Cuts = ()) -> NeumannBounds:
         """If the criterion holds on each edge, the poles inside number the winding of det(I + K_n)."""
@@ -125,6 +124,9 @@ class ContourCounter(Counter):
         super().__init__(surface, sheet, window)
         self.matrices = matrices
         self._edges: dict[Edge, tuple[NeumannBounds, arb | None]] = {}
+
+    def admits(self, contour: Box) -> bool:
+        return super().admits(contour) and not self.surface.meets_cut(contour)
 
     def exclude(self, box: Box) -> NeumannBounds:
         return exclude(self.matrices, self.surface, box, self.sheet)

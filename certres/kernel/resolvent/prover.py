@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakValueDictionary
 
@@ -20,6 +21,7 @@ from certres.kernel.resolvent.neumann import MARGIN, ContourCounter, Counter, fi
 from certres.kernel.resolvent.weighted import WeightedCounter, WeightedLineCounter
 
 _POWERS = (1, 2)
+_PARTS_OF_THE_CUT = 8  # Any number is sound.
 _ROUNDING = 2.0**-40  # covers the two floating-point operations in 1/(1 - norm)
 
 
@@ -114,6 +116,8 @@ class ResolventProver:
         """If hull ⊂ disc ⊂ square, and hull and square both hold m >= 1 poles, m (Theorems RM2, RM3, RW6, RL17)."""
         if not hint.disc.contains(hint.hull) or (counter := self.counter(hint.choice)) is None:
             return None
+        if self._sheet_in(hint.disc.bounds(), hint.choice.sheet, hint.hull) != hint.choice.sheet:
+            return None
         # For q = 0 the count round 0 is one, although there is no pole.
         family = self.family
         if isinstance(family, LineFamily) and hint.hull.holds(0, 0) and not family.proves_nonzero(hint.choice.n):
@@ -124,7 +128,7 @@ class ResolventProver:
     def enclose(self, hint: PoleHint) -> bool:
         """Keep the disc's poles, unless an earlier enclosure may have one of them."""
         sheet = hint.choice.sheet
-        if any(one.hull.meets(hint.hull) for one in self._enclosures_on(sheet)) or not (m := self.count_in_disc(hint)):
+        if self._enclosures_meeting(hint.hull, sheet) or not (m := self.count_in_disc(hint)):
             return False
         hull = hint.hull.clipped(self._surface.hull(hint.disc, sheet, m))
         self._enclosures.append(
@@ -138,18 +142,23 @@ class ResolventProver:
     def clear_counted(self, hint: CountedHint) -> bool:
         """If a contour round the box has as many poles as the hulls inside it, they hold all the box's poles.
 
-        The box displaces the earlier ones that it overlaps, since only a box that holds a whole hull holds a pole.
+        The box is on the sheet that the contour's lift gives its centre. It displaces the earlier ones that it
+        overlaps, since only a box that holds a whole hull holds a pole.
         """
         choice, box, contour = hint.choice, hint.box, hint.contour
         if not contour.contains(box) or (counter := self.counter(choice)) is None:
             return False
         bounds = counter.count(contour, hint.cuts)
-        inside = [one for one in self._enclosures_on(choice.sheet) if contour.contains(one.hull)]
+        inside = [one for one in self._enclosures_meeting(contour, choice.sheet) if contour.contains(one.hull)]
         if bounds.poles != sum(one.multiplicity for one in inside):
             return False
+        sheet = self._sheet_in(contour, choice.sheet, box)
+        for part in self._surface.continuous_parts(box):
+            if self._sheet_in(contour, choice.sheet, part) != sheet and not self._is_free(part, choice, sheet):
+                return False
         figures = bounds.figures(choice.n, self._operator.dimension) | {"space": f"L{choice.power}"}
-        self._clearings = [rest for one in self._clearings for rest in _outside(one, box, choice.sheet)]
-        self._clearings.append(sealed(Clearing, box=box, method=METHOD, figures=figures, sheet=choice.sheet))
+        self._clearings = [rest for one in self._clearings for rest in _outside(one, box, sheet)]
+        self._clearings.append(sealed(Clearing, box=box, method=METHOD, figures=figures, sheet=sheet))
         self._counted.append(hint)
         return True
 
@@ -172,8 +181,21 @@ class ResolventProver:
                 self.clear_counted(counted_hint)
         return self.findings()
 
-    def _enclosures_on(self, sheet: int) -> list[Enclosure]:
-        return [one for one in self._enclosures if one.sheet == sheet]
+    def _sheet_in(self, lifted: Box, sheet: int, part: Box) -> int:
+        """The sheet of the centre of a part of a lifted box."""
+        return self._surface.sheet_reached(lifted.centre, sheet, part.centre)
+
+    def _enclosures_meeting(self, box: Box, sheet: int) -> list[Enclosure]:
+        """Those whose hulls meet the lifted box on the surface, and not just in the plane."""
+        common = ((one, one.hull.clipped(box)) for one in self._enclosures if one.hull.meets(box))
+        return [
+            one for one, part in common if self._surface.sheet_at(one, part.centre) == self._sheet_in(box, sheet, part)
+        ]
+
+    def _is_free(self, part: Box, choice: MatrixChoice, sheet: int) -> bool:
+        """For the part of a box across the cut, which is a whole turn away from the contour."""
+        counter = self.counter(replace(choice, sheet=sheet))
+        return counter is not None and all(counter.exclude(one).poles == 0 for one in part.split(_PARTS_OF_THE_CUT, 1))
 
 
 def _outside(clearing: Clearing, hole: Box, sheet: int) -> list[Clearing]:

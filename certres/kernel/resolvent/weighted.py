@@ -43,12 +43,12 @@ class WeightedCounter(Counter):
         bounds = _worst([self.matrices.trial(part, self.sheet) for part in self.surface.continuous_parts(box)])
         return bounds._replace(poles=0) if bounds.product < MARGIN else bounds
 
-    def along(self, edge: Edge) -> Trial:
-        return self.matrices.trial(segment_of(edge), self.sheet, with_phase=True)
-
     def _count(self, contour: Box, edges: list[Edge]) -> NeumannBounds:
         """Where two edges meet, their branches of arg det differ by whole turns. These add up to the winding (RW8)."""
-        trials = list(map(self.along, edges))
+        trials = [
+            self.matrices.trial(one, self.surface.sheet_reached(contour.centre, self.sheet, one.centre), True)
+            for one in map(segment_of, edges)
+        ]
         bounds, winding = _worst(trials), 0
         if not bounds.product < MARGIN:
             return bounds

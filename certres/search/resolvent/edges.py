@@ -1,6 +1,7 @@
 """The n that a contour needs for d >= 2, and where to cut it so that the criterion holds on each edge."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -62,6 +63,12 @@ class Rungs:
             allowance.spend(self.seconds(choice.n))
         return self.family.centred(choice.n).trial(box, choice.sheet, with_phase)
 
+    def _on_contour(
+        self, choice: MatrixChoice, contour: Box, part: Box, allowance: Allowance, with_phase: bool = False
+    ) -> Trial:
+        sheet = self.family.centred(choice.n).surface.sheet_reached(contour.centre, choice.sheet, part.centre)
+        return self.trial(replace(choice, sheet=sheet), part, allowance, with_phase)
+
     def probe(self, choice: MatrixChoice, contour: Box, poles: list[complex], allowance: Allowance) -> float:
         """The criterion on the contour where it is likely to be largest: next to poles, and at the bottom."""
         points = [(contour.centre[0], contour.low)]
@@ -71,7 +78,7 @@ class Rungs:
             feet = [(x, contour.low), (x, contour.high), (contour.left, y), (contour.right, y)]
             nearest = min(feet, key=lambda foot: abs(complex(*foot) - z))
             points += [nearest] * (abs(complex(*nearest) - z) < max(contour.width, contour.height))
-        worst = max(self.trial(choice, Box(x, x, y, y), allowance).central for x, y in points)
+        worst = max(self._on_contour(choice, contour, Box(x, x, y, y), allowance).central for x, y in points)
         log.debug("the criterion is about %.2f on %s with %s", worst, contour, choice)
         return worst
 
@@ -81,13 +88,13 @@ class Rungs:
         waiting, ends = [(Fraction(side), Fraction(side + 1)) for side in range(SIDES)], []
         for start, end in waiting:
             segment = segment_of(edge_of(contour, start, end))
-            trial = self.trial(choice, segment, allowance, with_phase=True)
+            trial = self._on_contour(choice, contour, segment, allowance, with_phase=True)
             if trial.criterion < MARGIN and trial.phase.rad() < _WIDEST_PHASE:
                 ends.append(end)
                 continue
             central, (x, y) = trial.central, segment.centre
             if not central < _HOPELESS:
-                central = self.trial(choice, Box(x, x, y, y), allowance).central
+                central = self._on_contour(choice, contour, Box(x, x, y, y), allowance).central
             if not central < _HOPELESS or end - start < _SHORTEST_SHARE or not allowance.covers(0):
                 return max(central, HOPEFUL)
             # The criterion grows about like central/(1 - 1.2 beta) along an edge.

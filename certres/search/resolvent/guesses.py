@@ -17,10 +17,13 @@ _SETTLED, _SAME = 0.02, 0.03  # as shares of the spacing
 
 
 class Guesser:
-    """A linear model of K_n sees the poles within about `spacing` of its point."""
+    """A linear model of K_n sees the poles within about `spacing` of its point.
 
-    def __init__(self, matrices: CentredMatrices, sheet: int, spacing: float) -> None:
-        self._matrices, self._sheet, self._spacing = matrices, sheet, spacing
+    Points are lifted along straight paths from `start`, which lies on the sheet.
+    """
+
+    def __init__(self, matrices: CentredMatrices, start: complex, sheet: int, spacing: float) -> None:
+        self._matrices, self._start, self._sheet, self._spacing = matrices, start, sheet, spacing
         self.solves = 0
 
     def survey(self, box: Box) -> list[complex]:
@@ -34,6 +37,10 @@ class Guesser:
                 if is_new and abs(start - centre) < 1.5 * self._spacing and (z := self.settle(start)) is not None:
                     found += [z] * all(abs(z - known) > _SAME * self._spacing for known in found)
         return found
+
+    def sheet_of(self, z: complex) -> int:
+        start, end = ((Fraction(one.real), Fraction(one.imag)) for one in (self._start, z))
+        return self._matrices.surface.sheet_reached(start, self._sheet, end)
 
     def settle(self, z: complex) -> complex | None:
         """Newton's method."""
@@ -54,7 +61,7 @@ class Guesser:
         work.check()
         self.solves += 1
         x, y, nodes = Fraction(z.real), Fraction(z.imag), self._matrices.nodes
-        table, ones = GreenTable(nodes, Box(x, x, y, y), self._sheet), np.ones(nodes.size)
+        table, ones = GreenTable(nodes, Box(x, x, y, y), self.sheet_of(z)), np.ones(nodes.size)
         points: list[complex] = []
         values, rates = nodes.blocks(table.central_entries, ones), nodes.blocks(table.rates, ones)
         for (cells, value), (_, rate) in zip(values, rates, strict=True):

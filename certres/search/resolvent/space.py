@@ -102,9 +102,8 @@ class _SpaceSearch:
         if (worst := centre.central) == math.inf:  # The weights exist once the first-order error is well below 1.
             return [one._replace(n=rungs.after(n, max(1, min(2 * centre.error, 1e100)) ** 2))]
         if n >= 2 * one.surveyed:
-            return [one._replace(surveyed=self._survey(box, one.sheet, n))]
-        counter = self._prover.counter(choice)
-        if counter is None or not counter.admits(box) or not allowance.covers(EDGES_A_CONTOUR * rungs.seconds(n)):
+            return [one._replace(surveyed=max(self._survey(part, one.sheet, n) for part in self._sides(box)))]
+        if self._surface.meets_cut(box) or not allowance.covers(EDGES_A_CONTOUR * rungs.seconds(n)):
             if worst < HOPEFUL:
                 return thirds or self._leave(one._replace(n=1.5 * n))
         elif (worst := rungs.probe(choice, box, self._poles[one.sheet], allowance)) < HOPEFUL:
@@ -123,37 +122,44 @@ class _SpaceSearch:
         self._left.append(one)
         return []
 
+    def _sides(self, box: Box) -> list[Box]:
+        """The box's parts on each side of the cut."""
+        return [part for part in self._surface.continuous_parts(box) if part.area]
+
     def _survey(self, box: Box, sheet: int, n: int) -> int:
         """Look for poles in and round the box, and enclose those that are its own. Returns the n that was used."""
         rungs, near = self._rungs, _NEAR * self._fine
         n = max(n, rungs.with_cells(_SURVEY_CELLS))
-        guesser = Guesser(rungs.family.centred(n), sheet, self._unit)
+        guesser = Guesser(rungs.family.centred(n), complex(*box.centre), sheet, self._unit)
         found = guesser.survey(box)
-        own = [z for z in found if holds(box, z, near) and not self._is_tried(z, sheet)]
+        own = [z for z in found if holds(box, z, near) and not self._is_tried(z, guesser.sheet_of(z))]
         for z in own:  # Their neighbours decide how large a square may be.
             x, y, half = map(Fraction, (z.real, z.imag, self._unit))
             found += _new(guesser.survey(Box(x - half, x + half, y - half, y + half)), found, near / 2)
         self._allowance.spend(guesser.solves * rungs.seconds(n) / 3)
         poles = self._poles[sheet] = found + _new(self._poles[sheet], found, 3 * near)
         for z in own:
-            if not self._is_tried(z, sheet):
+            if not self._is_tried(z, on := guesser.sheet_of(z)):
                 cluster = self._encloser.cluster(z, poles)
-                self._tried += [(member, sheet) for member in cluster]
-                if hint := self._encloser.enclose(cluster, [one for one in poles if one not in cluster], n, sheet):
+                self._tried += [(member, guesser.sheet_of(member)) for member in cluster]
+                if hint := self._encloser.enclose(cluster, [one for one in poles if one not in cluster], n, on):
                     self._clear_square(hint)
         return n
 
     def _is_tried(self, z: complex, sheet: int) -> bool:
         return any(on == sheet and abs(z - one) < 2 * _NEAR * self._fine for one, on in self._tried) or any(
-            one.sheet == sheet and holds(one.hull, z) for one in self._prover.enclosures
+            holds(one.hull, z) and self._surface.sheet_at(one, (Fraction(z.real), Fraction(z.imag))) == sheet
+            for one in self._prover.enclosures
         )
 
     def _clear_square(self, hint: PoleHint) -> None:
         """The square's count is known already, so its inside is cleared at no cost."""
-        square, sheet = hint.disc.bounds(), hint.choice.sheet
-        for box in (square.clipped(area) for area, on in self._areas if on == sheet and area.overlaps(square)):
-            if self._prover.clear_counted(CountedHint(hint.choice, box, square, hint.square_cuts)):
-                self._squares.append((box, sheet))
+        square = hint.disc.bounds()
+        for area, sheet in self._areas:
+            for box in self._sides(square.clipped(area)) if area.overlaps(square) else []:
+                is_inside = self._surface.sheet_reached(square.centre, hint.choice.sheet, box.centre) == sheet
+                if is_inside and self._prover.clear_counted(CountedHint(hint.choice, box, square, hint.square_cuts)):
+                    self._squares.append((box, sheet))
 
 
 def _new(points: list[complex], known: list[complex], distance: float) -> list[complex]:

@@ -1,6 +1,7 @@
 """Enclosing a cluster of poles for d >= 2: a hull, a disc round it, and the square round that."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 from certres.kernel.arithmetic.exact import decimal_exponent, precision, real_ball, round_to_place, round_up, upper
@@ -17,6 +18,7 @@ _SECONDS = 300
 _ROOM_OVER_MARGIN = 2.5
 _BRANCH_ROOM_OVER_MARGIN = 1.9
 _N_FOR_A_TILE = 2  # To keep a hull within its tile, n may grow to this many times what would do without.
+_BELOW_THE_CUT = Fraction(1, 1000)
 _CLUSTER = 0.35  # Poles nearer than this share of the unit go into one disc.
 
 
@@ -34,25 +36,30 @@ class SquareEncloser:
         return members
 
     def enclose(self, cluster: list[complex], others: list[complex], n: int, sheet: int) -> PoleHint | None:
-        """A hull within one tile decides its box. Failing that, one across the edges still lists the poles."""
-        rungs, allowance, least = self._rungs, self._allowance, float(n)
+        """A hull within one tile decides its box. Failing that, one across the edges still lists the poles.
+
+        The cluster's first pole lies on the sheet, and the other points are lifted from it.
+        """
+        rungs, allowance, least, start = self._rungs, self._allowance, float(n), cluster[0]
         across: tuple[MatrixChoice, Box] | None = None
         while (rung := rungs.at_least(least)) and rung <= self._largest_affordable():
             if across is not None and rung > _N_FOR_A_TILE * across[0].n:
                 break
-            choice = MatrixChoice(rung, sheet, order=2)
-            guesser = Guesser(rungs.family.centred(rung), sheet, self._unit)
+            guesser = Guesser(rungs.family.centred(rung), start, sheet, self._unit)
             cluster = [z for z in map(guesser.settle, cluster) if z is not None]
             allowance.spend(guesser.solves * rungs.seconds(rung) / 3)
             if not cluster or (hull := self._hull(cluster, others)) is None:
                 break
-            inner = self._within_tile(hull, cluster, sheet) or hull
+            inner = self._within_tile(hull, cluster, guesser.sheet_of(cluster[0])) or hull
+            choice, wide = (
+                MatrixChoice(rung, guesser.sheet_of(complex(*one.centre)), order=2) for one in (inner, hull)
+            )
             if (worst := self._probe(choice, inner, cluster, others)) < HOPEFUL:
                 if not isinstance(proved := self._prove(choice, inner), float):
                     return proved
                 worst = proved
-            if across is None and inner != hull and self._probe(choice, hull, cluster, others) < HOPEFUL:
-                across = choice, hull
+            if across is None and inner != hull and self._probe(wide, hull, cluster, others) < HOPEFUL:
+                across = wide, hull
             least = rungs.after(rung, worst)
             if rung < (affordable := self._largest_affordable()) < least < 2 * rung:
                 least = affordable
@@ -85,7 +92,7 @@ class SquareEncloser:
     def _hull(self, cluster: list[complex], others: list[complex]) -> Box | None:
         rooms = [_distance(z - other) / _ROOM_OVER_MARGIN for z in cluster for other in others]
         if self._surface.has_sheets:
-            rooms += [(_distance(z) if z.real > 0 else abs(z.imag)) / _BRANCH_ROOM_OVER_MARGIN for z in cluster]
+            rooms += [_distance(z) / _BRANCH_ROOM_OVER_MARGIN for z in cluster]
         margin = min([max(0.5, self._unit / 2), *rooms])
         if not margin > 1e-6 * self._unit:
             return None
@@ -102,7 +109,11 @@ class SquareEncloser:
     def _within_tile(self, hull: Box, cluster: list[complex], sheet: int) -> Box | None:
         areas = [hull.clipped(area) for area, on in self._region.areas() if on == sheet and area.overlaps(hull)]
         parts = (part for area in areas for _, part in self._region.tiles.cut(area))
-        return next((part for part in parts if all(holds(part, z) for z in cluster)), None)
+        inner = next((part for part in parts if all(holds(part, z) for z in cluster)), None)
+        # A hull that reaches the cut from below would leave the sheet.
+        if inner is not None and inner.high == 0 and self._surface.meets_cut(inner):
+            return replace(inner, high=-round_up(inner.height * _BELOW_THE_CUT, 1))
+        return inner
 
 
 def holds(box: Box, z: complex, margin: float = 0) -> bool:

@@ -9,6 +9,7 @@ from certres.search.resolvent import space, squares
 from certres.verify import verify
 
 BUMP = "-2*(1-r^2)^2*(1+x1/2)"
+CUTS = [str(k / 2) for k in range(1, 8)]
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -59,3 +60,24 @@ def test_a_contour_of_version_1_is_proved_by_the_first_order_criterion():
     for n, is_enough in (3, True), (1, False):
         evidence = {"resolvent": {"counted": [{"box": sides, "contour": sides, "n": n, "sheet": 0}]}}
         assert bool(verify(replace(certificate, evidence=evidence))) == is_enough
+
+
+def test_a_contour_crosses_the_cut():
+    """The pole is just past the negative axis, seen from the upper half of sheet 0."""
+    problem = Problem("(-1-4*i)*(1-r^2)^2", radius=1, dimension=2, re=(-1.5, -1), im=(-0.3, 0), sheets=[1])
+    certificate, truth = certify(problem, method="resolvent"), -1.187496705672 - 0.135969849019j  # by the determinant
+    (pole,), (marked,) = certificate.poles, certificate.boxes
+    assert abs(pole.z - truth) < pole.disc.radius and pole.disc.bounds().high > 0 and pole.sheet == 1
+    assert certificate.complete and marked.pole_count == 1
+    (hint,), question = certificate.evidence["resolvent"]["poles"], question_of(problem)
+    assert not replay_resolvent(question, {"meshes": [], "poles": [hint | {"sheet": 0}]}).enclosures
+
+
+def test_a_box_below_the_cut_needs_the_axis_of_its_own_sheet():
+    """On sheet 0 this potential has a pole within 0.001 of -1.45. A contour just below the axis is a
+    whole turn away from it."""
+    problem = Problem("(-0.8546-4.9779*i)*(1-r^2)^2", radius=1, dimension=2, re=(-2, -1), im=(-1, 0))
+    contour = ["-1.6", "-1.3", "-0.1", "0"]
+    for high, is_cleared in ("-0.01", True), ("0", False):
+        hint = {"box": [*contour[:3], high], "contour": contour, "n": 12, "sheet": 0, "order": 2, "cuts": CUTS}
+        assert bool(replay_resolvent(question_of(problem), {"meshes": [], "counted": [hint]}).clearings) == is_cleared

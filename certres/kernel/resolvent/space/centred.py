@@ -38,7 +38,7 @@ class CentredMatrices:
     """K_n with the entries n^-d q(i) G(i - j) and a zero diagonal, for the nodes whose cells meet the support."""
 
     def __init__(self, operator: Operator, surface: Surface, n: int) -> None:
-        self._field, self._surface = bounded_field(operator), surface
+        self._field, self.surface = bounded_field(operator), surface
         self.nodes = Nodes(self._field, n)
         self._trials: dict[tuple[Box, int, bool], Trial] = {}
 
@@ -55,12 +55,12 @@ class CentredMatrices:
     def trial(self, box: Box, sheet: int = 0, with_phase: bool = False) -> Trial:
         """Bound the criterion on the lifted box. For a real q, a box and its mirror image share the work."""
         x, y = box.centre
-        if x < 0 and self._field.is_real and sheet == 0 and (y > 0 or not self._surface.has_sheets):
+        if x < 0 and self._field.is_real and sheet == 0 and (y > 0 or not self.surface.has_sheets):
             image = self.trial(box.mirrored(), sheet, with_phase)
             return image._replace(phase=image.phase.neg(exact=True))
         if (key := (box, sheet, with_phase)) not in self._trials:
             with precision(64):
-                self._trials[key] = self._try(*key) if self._surface.avoids_branch_points(box) else Trial()
+                self._trials[key] = self._try(*key) if self.surface.avoids_branch_points(box) else Trial()
         return self._trials[key]
 
     @quiet
