@@ -21,7 +21,7 @@ from itertools import combinations, count, pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
+from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpq
 
 SPARE_BITS = 56  # accuracy beyond the smallest radius
 GUARD_BITS = 128  # working precision beyond the accuracy
@@ -30,8 +30,8 @@ MOST_BITS = 200_000  # of a fraction in a formula, and of the accuracy
 MOST_SAMPLES = 20_000  # for one patch
 MOST_STEPS = 20_000  # for one piece
 MOST_DIVISION = 2**30  # a piece's length over that of a step
-STIFFNESS = 64  # the largest G of a Taylor step
-PATCH_SPAN = 12  # the diameter of a patch, times the length of the support
+STIFFNESS = 256  # the largest G of a Taylor step
+PATCH_SPAN = 24  # the diameter of a patch, times the length of the support
 OFF_CENTRE = fmpq(47, 101), fmpq(59, 103), fmpq(41, 107)  # so that new edges miss the zeros
 
 
@@ -65,15 +65,15 @@ def record(value: Any, name: str, needed: str, optional: str = "") -> dict[str, 
     return value
 
 
+def without_repeats(pairs: list[tuple[Any, Any]], reason: str = "a key that occurs twice") -> dict[Any, Any]:
+    require(len(dict(pairs)) == len(pairs), Outside, reason)
+    return dict(pairs)
+
+
 def exact(text: Any) -> fmpq:
     pattern = r"[-+]?([0-9]+/[0-9]+|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,5})?)"
     require(re.fullmatch(pattern, typed(text, str, "a number")), Outside, f"{text!r} is not a number")
     return fmpq(*Fraction(text).as_integer_ratio())
-
-
-def midpoint(x: arb) -> fmpq:
-    mantissa, exponent = x.mid().man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
 
 
 def within(radius: arb) -> acb:
@@ -262,12 +262,9 @@ def read_operator(problem: dict[str, Any], names: dict[str, Tree]) -> Operator:
     require(all(real(a) < real(b) for a, b in pairwise(places)), Outside, "two places that cannot be told apart")
     positive = dimension == 1 or (places[0] == ZERO != places[-1] and ZERO not in strengths)
     require(places and positive, Outside, "no potential, or a radius that is not positive")
-    index, pieces = {place: k for k, place in enumerate(places)}, {}
-    for a, b, tree in given:
-        require(index[a] < index[b], Outside, "an empty support")
-        for k in range(index[a], index[b]):
-            require(k not in pieces, Outside, "pieces that overlap")
-            pieces[k] = tree
+    index = {place: k for k, place in enumerate(places)}
+    require(all(index[a] < index[b] for a, b, _ in given), Outside, "an empty support")
+    pieces = without_repeats([(k, q) for a, b, q in given for k in range(index[a], index[b])], "pieces that overlap")
     between = [pieces.get(k, ZERO) for k in range(len(places) - 1)]
     return Operator(dimension, places, between, [strengths[place] for place in places])
 
@@ -321,6 +318,12 @@ def hankel_pair(twice_nu: int, w: Any, first: Any, second: Any) -> tuple[Any, An
     return first, second
 
 
+def in_turn(matrices: list[acb_mat]) -> acb_mat:
+    """The product, with the first on the right. Taken one by one, each factor would widen the balls by half a bit."""
+    half = len(matrices) // 2
+    return in_turn(matrices[half:]) * in_turn(matrices[:half]) if half else matrices[0]
+
+
 class Jost:
     """F for one angular momentum (None on the line), as an entire function of t: z, or log z in even dimensions.
 
@@ -335,10 +338,10 @@ class Jost:
         self.R, self.L = places[-1], places[-1] - places[0] if len(places) > 1 else arb(1)
         self.span = min(PATCH_SPAN / float(self.L), 2 * reach)
         self.Lambda = (arb(reach + self.span) ** 2).upper()
-        self.patches: dict[tuple[float, int, int], tuple[acb_poly, arb]] = {}
+        self.cached_patch = cache(self.patch)
         barrier = times_power(-2, fmpq(self.twice_nu**2 - 1, 4))
-        spikes = [constant(alpha) for alpha in operator.spikes]
-        self.mass = sum(abs(alpha).upper() for alpha in spikes)  # at least the integral of |q + C/x^2| over the steps
+        self.spikes = spikes = [constant(alpha) for alpha in operator.spikes]
+        self.sizes: list[tuple[arb, arb]] = []  # each step's h and Q, for Lemma SC3
         self.steps: list[Step | acb] = [spikes[0]]  # a number is the strength of a spike
         for k, q in enumerate(pieces):
             if not evaluate(q, acb(0)).is_finite():  # the singularity may be removable
@@ -347,10 +350,19 @@ class Jost:
             if a is not places[k + 1]:
                 self.add_steps(q if self.twice_nu == 1 else ("+", q, barrier), a, places[k + 1] - a)
             self.steps.append(spikes[k + 1])
-        self.is_free = self.mass == 0
+        self.A = min(self.amplification(4**k / self.L).upper() for k in range(8))
+        self.is_free = all(Q == 0 for _, Q in self.sizes) and all(alpha == 0 for alpha in spikes)
         probes = (evaluate(q, acb(a + b) / 2 + (b - a) / 7) for q, (a, b) in zip(pieces, pairwise(places), strict=True))
         nonzero = any(v.is_finite() and not v.contains(0) for v in [*probes, *spikes])
         require(self.radial or self.is_free or nonzero, Outside, "a potential on the line that may be zero")
+
+    def amplification(self, floor: arb) -> arb:
+        """Lemma SC3. The factor A, if each step has sigma = max(sqrt Q, floor)."""
+        A = before = floor
+        for h, Q in self.sizes:
+            sigma = Q.sqrt().max(floor)
+            A, before = A * (sigma / before).max(1) * (h * sigma).exp(), sigma
+        return A * self.L * math.prod(1 + abs(alpha) / floor for alpha in self.spikes)
 
     def expand_formula(self, f: Tree, a: arb, h: arb, M: arb, G: arb) -> tuple[list[acb], arb]:
         """Enough Taylor coefficients of f(a + h s), which is at most M on |s| <= 4, and the tail that they leave."""
@@ -362,7 +374,7 @@ class Jost:
     def add_steps(self, q: Tree, a: arb, length: arb) -> None:
         if not mentions(q, "x"):
             self.steps.append(partial(constant_step, constant(q), length))
-            self.mass += (abs(constant(q)) * length).upper()
+            self.sizes.append((length, abs(constant(q)).upper()))
             return
         todo, mesh = [(a, length)], []
         while todo:
@@ -381,13 +393,13 @@ class Jost:
             (A, C), (B, D) = taylor_sum(g, [1, 0], -1, tail), taylor_sum(g, [0, 1], -1, tail)
             matrix = A, B * acb(h), C * acb(1 / h), D
             self.steps.append(partial(lambda entries, lam: [entry(lam) for entry in entries], matrix))
-            self.mass += (h * abs(evaluate(q, acb(a.union(a + h))))).upper()
+            self.sizes.append((h, abs(evaluate(q, acb(a.union(a + h)))).upper()))
 
     def leave_origin(self, q: Tree, end: arb) -> arb:
         """Find the regular solution at a radius h <= end, and return h."""
         if not mentions(q, "x"):
             self.start: Step = partial(constant_start, constant(q), fmpq(self.twice_nu + 2, 2), end)
-            self.h, self.P = end, 2 * end * abs(constant(q))
+            self.h, self.P = end, (end * abs(constant(q))).upper()
             return end
         power, rest = factor_out_x(q)
         rq, h = times_power(power + 1, rest), end / 2
@@ -409,50 +421,44 @@ class Jost:
         if self.radial:
             u, slope = self.start(lam)
             du = (slope + u * (self.twice_nu + 1) / 2) / self.h
-        for step in self.steps:
-            A, B, C, D = step(lam) if callable(step) else (1, 0, step, 1)
-            u, du = A * u + B * du, C * u + D * du
+        matrices = [acb_mat(2, 2, step(lam) if callable(step) else [1, 0, step, 1]) for step in self.steps]
+        u, du = in_turn([acb_mat([[u], [du]]), *matrices]).entries()
         if not self.radial:
             return u if self.is_free else du - iz * u  # q = 0 has no pole, by definition
         w = -iz * self.R
+        g, g_next = acb(1), 1 + w  # without the factor exp(-w)
         if self.logarithmic:
             m = round(float(t.imag) / math.pi - 0.5)  # half-turns from the right half of the plane of w
             v, turn = -w if m % 2 else w, acb(0, m * arb.pi())
             require(abs(2 * t.imag / arb.pi() - 2 * m - 1) < 2, Unproved, "a point's sheet is not known")
-            pair = v.bessel_k(0) - turn * v.bessel_i(0), v * (v.bessel_k(1) + turn * v.bessel_i(1))
-        else:
-            pair = (-w).exp(), (1 + w) * (-w).exp()
-        g, g_next = hankel_pair(self.twice_nu, w, *pair)
+            g = v.bessel_k(0) - turn * (I0 := v.bessel_i(0))
+            g_next = (1 - v * v.bessel_i(1) * g) / I0  # the Wronskian spares K_1, which is slow
+        g, g_next = hankel_pair(self.twice_nu, w, g, g_next)
         return g * (self.R * du - u * (self.twice_nu + 1) / 2) + g_next * u
 
     def bound(self, t: acb, rho: arb) -> arb:
         """Lemma SC3. A bound of |F| within rho of t."""
         Z = (t.real + rho).exp() if self.logarithmic else abs(t) + rho
         Y = Z if self.logarithmic else abs(t.imag) + rho
-        sigma = ((self.mass / self.L).sqrt() + 1 / self.L).upper()
-        kappa = (Z * Z + sigma * sigma).sqrt()
-        growth = (self.L * Y + (self.L * sigma + self.mass / sigma) / 2).exp()
+        kappa = Z + 1 / self.L
         if not self.radial:
-            return (2 * (kappa + 1) * growth).upper()
-        half = arb(self.twice_nu + 1) / 2
-        f = (8 * (self.h * self.P + 2 * (self.h * Z) ** 2)).sqrt().cosh()
-        norm = f * (kappa + (1 + half) / self.h) * growth
-        W, T = Z * self.R, abs(t) + rho + abs(self.R.log()) + 2 if self.logarithmic else 0
-        first = (1 + T + W) * (1 + W) * (W if self.logarithmic else self.R * (rho - t.imag)).exp()
+            return (2 * (kappa + 1) * self.A * (self.L * Y).exp()).upper()
+        half, root = arb(self.twice_nu + 1) / 2, (self.h * self.P).sqrt()
+        growth = self.A * (2 * root + self.h * Z + (self.L - self.h) * Y).exp()
+        norm = (kappa + Z + (root + half) / self.h) * growth
+        W, T = Z * self.R, abs(t) + rho + abs(self.R.log()) + 2
+        first = (1 + W) * ((1 + T + W) * W.exp() if self.logarithmic else 1)
         g, g_next = hankel_pair(self.twice_nu, W, first, first)
-        return (norm * (g * (self.R + half / sigma) + g_next / sigma)).upper()
+        return (self.R * norm * (g * (1 + half) + g_next)).upper()
 
-    def patch(self, centre: acb, r: arb) -> tuple[acb_poly, arb]:
+    def patch(self, centre: complex, r: float) -> tuple[acb_poly, arb]:
         """A polynomial in s, and the most by which F(centre + r s) differs from it on |s| <= 1."""
-        tolerance = abs(self.value(centre + r * acb(0.3, 0.2))).upper() / arb(2) ** self.bits
-        options = []
-        for ratio in 2, 3, 4, 8, 16, 32, 64:
-            M = self.bound(centre, ratio * r)
-            if (needed := (M / tolerance).log() / arb(ratio).log()) < MOST_SAMPLES:
-                options.append((8 * (int(max(float(needed), 0)) // 8 + 1), ratio, M))
-        require(options, Unproved, "the Jost function needs too many samples")
-        N, ratio, M = min(options, key=lambda option: option[0])
-        coefficients, error = interpolate(lambda s: self.value(centre + r * s), M, ratio, N)
+        tolerance = abs(self.value(acb(centre + r * (0.3 + 0.2j)))).upper() / arb(2) ** self.bits
+        M = {ratio: self.bound(acb(centre), ratio * arb(r)) for ratio in (2, 3, 4, 8, 16, 32, 64)}
+        needed, ratio = min((float((M[ratio] / tolerance).log()) / math.log(ratio), ratio) for ratio in M)
+        require(needed < MOST_SAMPLES, Unproved, "the Jost function needs too many samples")
+        N = 8 * (int(max(needed, 0)) // 8 + 1)
+        coefficients, error = interpolate(lambda s: self.value(acb(centre) + arb(r) * s), M[ratio], ratio, N)
         error += sum(b.rad() for b in coefficients)
         kept = [b.mid() for b in coefficients]
         negligible = tolerance + error / N
@@ -465,11 +471,8 @@ class Jost:
         x, y, r = float(t.real), float(t.imag), 1.0 if self.logarithmic else self.span / 2
         while self.logarithmic and math.exp(x) * math.expm1(2 * r) > self.span:
             r /= 2
-        key = r, round(x / r), round(y / r)
-        centre = acb(key[1], key[2]) * arb(r)
-        if key not in self.patches:
-            self.patches[key] = self.patch(centre, arb(r))
-        (polynomial, error), s = self.patches[key], (t - centre) / arb(r)
+        centre = complex(round(x / r), round(y / r)) * r
+        (polynomial, error), s = self.cached_patch(centre, r), (t - acb(centre)) / arb(r)
         return polynomial(acb_poly([s, 1])).coeffs() or [acb(0)], error, arb(r), 1 - abs(s)
 
 
@@ -540,7 +543,7 @@ class Census:
     def __init__(self, jost: Jost, box: Box, sheet: int, known: list[Zeros]) -> None:
         self.jost, self.anchor, self.sheet = jost, box.centre(), sheet
         self.known = [k for k in known if k.angle is None or abs(self.variable(k.box.centre()).imag - k.angle) < 3]
-        margin = min(box.size(), midpoint(arb(jost.span))) / 16
+        margin = min(box.size(), arb(jost.span).fmpq()) / 16
         margin = min(margin, box.gap(ORIGIN) / 2) if jost.logarithmic else margin  # check_layout shows a gap
         for share in OFF_CENTRE:
             if (n := self.winding(wider := box.widened(margin * share))) is not None:
@@ -581,11 +584,12 @@ class Census:
                 return None
             unit = r * z if self.jost.logarithmic else acb(r)
             z = (z - unit * a[n - 1] / (n * a[n])).mid()
-            x, y = midpoint(z.real), midpoint(z.imag)
+            x, y = z.real.fmpq(), z.imag.fmpq()
             if box.squared_distance(x, y) > 0:
                 return None
             if abs(a[n - 1]) < 16 * error + abs(a[n]) / arb(2) ** self.jost.bits:
-                radius = 8 * max(midpoint(((abs(a[k]) + error) / abs(a[n])).root(n - k) * abs(unit)) for k in range(n))
+                radii = (((abs(a[k]) + error) / abs(a[n])).root(n - k) * abs(unit) for k in range(n))
+                radius = 8 * max(radius.mid().fmpq() for radius in radii)
                 x = ZERO if abs(x) < radius / 4 else x
                 small = Box(x, x, y, y).widened(radius)
                 return small if box.holds(small) and 4 * small.size() < box.size() else None
@@ -680,7 +684,7 @@ def side(tree: Tree, outward: int, cells: list[Cell]) -> fmpq:
     units = (outward * (value := real(tree)) * 10**15).ceil()
     clear = units.is_exact() and all(value != edge or outward * edge * 10**15 == units for c in cells for edge in c.box)
     require(clear, Outside, "a side of the region that may be rational, but is not written as a fraction")
-    return outward * midpoint(units) / 10**15
+    return outward * units.fmpq() / 10**15
 
 
 def check_layout(region: Any, names: dict[str, Tree], even: bool, discs: list[Disc], cells: list[Cell]) -> None:
@@ -807,11 +811,6 @@ def check(document: Any) -> None:
         except Unproved:
             if attempt == ATTEMPTS - 1:
                 raise
-
-
-def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    require(len(dict(pairs)) == len(pairs), Outside, "a key that occurs twice")
-    return dict(pairs)
 
 
 def verdict(source: Path | bytes | str) -> tuple[int, str]:

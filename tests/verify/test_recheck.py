@@ -7,6 +7,7 @@ import ast
 import copy
 import importlib.util
 import json
+import math
 import os
 import sys
 from collections import Counter
@@ -375,7 +376,7 @@ def ramp(z):
 
 
 def test_coarse_steps_and_patches_enclose_the_jost_function():
-    F = jost({"expression": "30*x", "support": ["0", "1"]})
+    F = jost({"expression": "30*x", "support": ["0", "1"]}, bits=16)
     for z in mpmath.mpc(3, -2), mpmath.mpc(-1.5, 1.75), mpmath.mpc(0.25, -3.5):
         assert F.value(ball(z)).contains(ball(ramp(z)))
         coefficients, error, _, _ = F.near(ball(z))
@@ -393,7 +394,7 @@ def test_coarse_radial_steps_enclose_the_closed_form(dimension):
 def test_a_patchs_error_is_nearly_attained():
     """The values are sharp here, so the error is that of the dropped terms and of the samples."""
     F = jost({"breaks": ["0", "1"], "values": ["5"]})
-    polynomial, error = F.patch(acb(2), arb(1))
+    polynomial, error = F.patch(2, 1.0)
     rim = [acb(fmpq(2 * k + 1, 37)).exp_pi_i() for k in range(37)]
     worst = max(abs(polynomial(s) - F.value(2 + s)).mid() for s in rim)
     assert error / 4 < worst < error
@@ -402,7 +403,7 @@ def test_a_patchs_error_is_nearly_attained():
 def test_a_patchs_error_covers_the_radii_of_its_samples():
     F = jost({"breaks": ["0", "1"], "values": ["5"]})
     F.value = lambda t: acb(arb(1, 0.125))
-    assert F.patch(acb(2), arb(1))[1] > arb(0.125)
+    assert F.patch(2, 1.0)[1] > arb(0.125)
 
 
 def test_a_formulas_coefficients_are_enclosed():
@@ -411,19 +412,51 @@ def test_a_formulas_coefficients_are_enclosed():
     assert all(b.contains(acb(fmpq(1, 5 ** (k + 1)))) for k, b in enumerate(coefficients))
 
 
+def steps(breaks, values):
+    return {"breaks": breaks.split(), "values": values.split()}
+
+
+TEETH = steps(" ".join(f"{k}/10 {k}/10+1/1000" for k in range(6)), "1e6 0 " * 5 + "1e6")
+# Each case is ruled by one term of Lemma SC3: potential, dimension, angular momentum, t, and the most slack.
+RULED_BY = {
+    "a wave on the line": (steps("0 1", "1e-9"), 1, None, acb(0, 30), 3),
+    "a barrier": (steps("0 1", "400"), 1, None, acb(0), 9),
+    "a barrier in Taylor steps": ({"expression": "400+x", "support": ["0", "1"]}, 1, None, acb(0), 9),
+    "a steep core with a long tail": (steps("0 1/2 20", "1e4 1e-9"), 1, None, acb(0), 300),
+    "changes of sigma": (TEETH, 1, None, acb(0), 1e5),
+    "spikes": ({"spikes": [{"position": place, "strength": "1e4"} for place in "012"]}, 1, None, acb(0), 70),
+    "a wave from the origin": (steps("0 1", "1e-9"), 3, 0, acb(0, 30), 6000),
+    "a wave beyond the first step": (steps("0 1/8 1", "1e-9 1e-9"), 3, 0, acb(0, 30), 2000),
+    "a Coulomb barrier at the origin": ({"expression": "400/r", "radius": "1"}, 3, 0, acb(0), 1e5),
+    "the centrifugal barrier": (steps("0 1/8 1", "1e-9 1e-9"), 3, 12, acb(0), 3e4),
+    "the outgoing wave on a far sheet": (steps("0 1", "1"), 2, 0, acb(3, 2 * 480 * math.pi + math.pi / 2), 1e8),
+}
+
+
+@pytest.mark.parametrize("term", RULED_BY)
+def test_the_bound_of_the_jost_function_is_nearly_attained(term):
+    potential, dimension, momentum, t, slack = RULED_BY[term]
+    operator = recheck.read_operator({"dimension": dimension, "potential": potential}, {})
+    F = recheck.Jost(operator, momentum, 1.0 if t == 0 else 40.0, 60)
+    size = abs(F.value(t))
+    assert size < F.bound(t, arb(0)) < slack * size
+    assert all(size < F.bound(t + shift, arb(3)) for shift in (-3, 3, 3j, -3j))
+
+
+def test_many_steps_cost_few_bits():
+    F = jost(steps(" ".join(map(str, range(401))), "1e-3 " * 400))
+    assert F.value(acb(0.8, 0.01)).rel_accuracy_bits() > ctx.prec - 30
+
+
 @pytest.mark.parametrize(
-    "potential, z, slack",
-    [
-        ({"breaks": ["0", "1"], "values": ["1e-9"]}, acb(0, -30), 2),
-        ({"breaks": ["0", "1"], "values": ["400"]}, acb(0), 8),
-        ({"expression": "400+x", "support": ["0", "1"]}, acb(0), 8),
-    ],
+    "w", [mpmath.mpc(2, 1), mpmath.mpc(-3, 2), mpmath.mpc(-1, -4), mpmath.mpc(0, 2.404825557695773)]
 )
-def test_the_crude_bound_on_the_line_is_nearly_attained(potential, z, slack):
-    """Lemma SC3. The first case has F = 2iz e^(-iz) nearly, at the mirror image of z."""
-    F = recheck.Jost(recheck.read_operator({"dimension": 1, "potential": potential}, {}), None, 40.0, 30)
-    size = abs(F.value(z.conjugate()))
-    assert size < F.bound(z.conjugate(), arb(0)) < slack * size
+def test_the_jost_function_of_a_disc_has_mpmaths_value(w):
+    """The last point is all but a zero of I_0, by which the code divides."""
+    k = mpmath.sqrt(9 + w * w)
+    truth = k * mpmath.besseli(1, k) * mpmath.besselk(0, w) + w * mpmath.besselk(1, w) * mpmath.besseli(0, k)
+    value = jost(steps("0 1", "9"), 2, 0).value(ball(mpmath.log(w) + 0.5j * mpmath.pi))
+    assert abs(value - ball(truth)) < 1e-30
 
 
 @pytest.mark.parametrize("dimension, momentum", [(2, 0), (2, 3), (3, 0), (3, 4)])
@@ -436,21 +469,8 @@ def test_the_crude_radial_bound_holds(dimension, momentum):
 def test_a_patchs_error_covers_the_terms_that_it_drops():
     F = jost({"breaks": ["0", "1"], "values": ["5"]})
     F.value, F.bound = lambda t: 1 + t / 512, lambda t, rho: 1 + rho / 512
-    polynomial, error = F.patch(acb(0), arb(1))
+    polynomial, error = F.patch(0, 1.0)
     assert polynomial.degree() == 0 and error > fmpq(1, 512)
-
-
-def test_the_crude_bound_covers_the_outgoing_wave():
-    """The regular solution is made to stand still, so that its own bound hides nothing."""
-    F = jost({"expression": "0", "radius": "1"}, 3, 0)
-    F.start, F.h, F.L, F.Lambda = lambda lam: [acb(1), acb(0)], arb(1e-3), arb(1e-3), arb(1000)
-    for centre, rho in (-30, 0), (-20, 10), (0, 30), (10, 40):
-        assert abs(F.value(acb(0, -30))) < F.bound(acb(0, centre), arb(rho))
-
-
-def test_the_crude_bound_counts_spikes():
-    F = jost({"spikes": [{"position": place, "strength": "1e4"} for place in "012"]})
-    assert abs(F.value(acb(0))) < F.bound(acb(0), arb(0))
 
 
 @pytest.mark.parametrize(
