@@ -423,6 +423,22 @@ RULED_BY = {
     "a barrier": (steps("0 1", "400"), 1, None, acb(0), 9),
     "a barrier in Taylor steps": ({"expression": "400+x", "support": ["0", "1"]}, 1, None, acb(0), 9),
     "a steep core with a long tail": (steps("0 1/2 20", "1e4 1e-9"), 1, None, acb(0), 300),
+    "an absorbing barrier": (steps("0 1", "1e4i"), 1, None, acb(0), 1e14),
+    "a thick barrier": (steps("0 1", "1e6"), 1, None, acb(0), 9),
+    "a short support": (steps("0 1e-3", "1e6"), 1, None, acb(0), 9),
+    "a long support": (steps("0 8", "1e-9"), 1, None, acb(0, 30), 3),
+    "a rise within each step": ({"expression": "1e5*x^2", "support": ["0", "1"]}, 1, None, acb(0), 1e9),
+    "many absorbing spikes": (
+        {"spikes": [{"position": str(k), "strength": "1e4i"} for k in range(17)]},
+        1,
+        None,
+        acb(0),
+        1e9,
+    ),
+    "a wide barrier at the origin": (steps("0 100", "1"), 3, 0, acb(0), 1e47),
+    "a wide ball": (steps("0 1e6", "1e-30"), 3, 0, acb(0), 30),
+    "a short first step": (steps("0 1e-6 1", "1e-9 1e-9"), 3, 0, acb(0), 30),
+    "the outgoing wave of a wide disc": (steps("0 1/8 8", "1e-9 1"), 2, 0, acb(3, -math.pi / 2), 1e15),
     "changes of sigma": (TEETH, 1, None, acb(0), 1e5),
     "spikes": ({"spikes": [{"position": place, "strength": "1e4"} for place in "012"]}, 1, None, acb(0), 70),
     "a wave from the origin": (steps("0 1", "1e-9"), 3, 0, acb(0, 30), 6000),
@@ -457,6 +473,47 @@ def test_the_jost_function_of_a_disc_has_mpmaths_value(w):
     truth = k * mpmath.besseli(1, k) * mpmath.besselk(0, w) + w * mpmath.besselk(1, w) * mpmath.besseli(0, k)
     value = jost(steps("0 1", "9"), 2, 0).value(ball(mpmath.log(w) + 0.5j * mpmath.pi))
     assert abs(value - ball(truth)) < 1e-30
+
+
+def coulomb(dimension, momentum, t):
+    """F for q = 3i - 5 + (2 - i)/r within R = 2, with a spike 1 + 4i at R, from Kummer's function. Here u = r^p f."""
+    z = mpmath.exp(t) if dimension % 2 == 0 else t
+    nu, w, k = momentum + mpmath.mpf(dimension) / 2 - 1, -2j * z, mpmath.sqrt(3j - 5 - z * z)
+    p = nu + 0.5
+    a = p + (2 - 1j) / (2 * k)
+    f, raised = (mpmath.exp(-2 * k) * mpmath.hyp1f1(a + j, 2 * p + j, 4 * k) for j in (0, 1))
+    slope = k * a / p * raised + (1 + 4j - k) * f
+
+    def g(n):
+        if dimension % 2:
+            return w**n * mpmath.besselk(n, w) * mpmath.exp(w) / mpmath.sqrt(mpmath.pi / 2)
+        turns = mpmath.nint((t.imag - mpmath.pi / 2 - mpmath.arg(w)) / (2 * mpmath.pi))
+        return w**n * (mpmath.besselk(n, w) - (-1) ** n * 2j * mpmath.pi * turns * mpmath.besseli(n, w))
+
+    return 2**p * (2 * g(nu) * slope + g(nu + 1) * f)
+
+
+@pytest.mark.parametrize(
+    "dimension, momentum, points",
+    [(2, 1, [1 - 1.5j, 0.5 + 4j, 1 - 40j, -20 + 9j]), (4, 12, [1 + 5j]), (3, 0, [1e-9, 1 - 3.5j]), (5, 12, [3 + 1j])],
+)
+def test_the_value_and_the_bound_of_a_complex_coulomb_well_agree_with_mpmath(dimension, momentum, points):
+    potential = {"expression": "3i-5+(2-i)/r", "radius": "2", "spikes": [{"position": "2", "strength": "1+4i"}]}
+    F = jost(potential, dimension, momentum, bits=40)
+    for t in points:
+        truth = ball(coulomb(dimension, momentum, mpmath.mpc(t))) / F.h ** (arb(F.twice_nu + 1) / 2)
+        value = F.value(acb(t))
+        assert value.overlaps(truth) and value.rel_accuracy_bits() > 16 and abs(truth) < F.bound(acb(t), arb(0))
+
+
+def test_a_sample_at_a_zero_of_the_wronskians_divisor_gives_no_count():
+    with mpmath.workprec(400):
+        F = jost(steps(f"0 {mpmath.besseljzero(0, 1)}", "9"), 2, 0)
+    assert not F.value(acb(0)).is_finite()
+    box = recheck.Box(fmpq(2), fmpq(3), fmpq(1), fmpq(2))
+    census = recheck.Census(F, box, 0, [])
+    F.cached_patch = cache(lambda centre, r: F.patch(r, r))  # whose samples include t = 0
+    assert census.winding(box) is None
 
 
 @pytest.mark.parametrize("dimension, momentum", [(2, 0), (2, 3), (3, 0), (3, 4)])
