@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from certres.kernel.arithmetic.ball_series import bound, matrix_product, minus
 from certres.kernel.arithmetic.dense import BallArray, above, below, modulus_above, quiet
 from certres.kernel.arithmetic.dense_norms import norm_enclosure, positive_norm
+from certres.kernel.arithmetic.dense_series import bound, matrix_product, minus
 from certres.kernel.spectral.pencil import JointError, Pencil
 
 # A mode is eliminated if its row varies by less than this share of its diagonal entry. Each share is tried in turn.

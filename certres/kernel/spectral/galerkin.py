@@ -3,10 +3,10 @@
 import numpy as np
 from flint import arb
 
-from certres.kernel.arithmetic.ball_series import applied, inner_products
 from certres.kernel.arithmetic.cell_models import CellModels
 from certres.kernel.arithmetic.dense import BallArray, above, float_above, quiet
 from certres.kernel.arithmetic.dense_norms import norm_bound
+from certres.kernel.arithmetic.dense_series import applied, inner_products
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 from certres.kernel.spectral import assembly, quadrature

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from certres.kernel.arithmetic.ball_series import applied, inner_products
 from certres.kernel.arithmetic.dense import BallArray
+from certres.kernel.arithmetic.dense_series import applied, inner_products
 from certres.kernel.spectral import assembly
 from certres.kernel.spectral.basis import Basis, basis
 from certres.kernel.spectral.potential import Potential

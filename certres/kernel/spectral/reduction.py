@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
-from certres.kernel.arithmetic.ball_series import applied, bound, inner_products, minus, real_part_above, times
 from certres.kernel.arithmetic.dense import BallArray, above, float_above, quiet
 from certres.kernel.arithmetic.dense_norms import eigenvalue_floor
+from certres.kernel.arithmetic.dense_series import applied, bound, inner_products, minus, real_part_above, times
 from certres.kernel.arithmetic.exact import precision, real_ball
 from certres.kernel.deadline import checkpoint
 from certres.kernel.geometry.shapes import Disc

@@ -1,4 +1,4 @@
-"""Power series in t, for |t| <= 1, as BallArrays whose first index is the power.
+"""Power series in t, for |t| <= 1, whose coefficients are arrays of doubles: BallArrays with the power first.
 
 A remainder sits in the radius of the constant term: sums and products stay valid for each t on its own.
 """
