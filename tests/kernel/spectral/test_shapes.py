@@ -153,6 +153,12 @@ def test_an_uncertain_jump_is_charged_on_its_shape():
     assert abs(made.doubt.mid - truth).max() < 1e-6 and 2.4 <= made.largest_doubt < 2.401
 
 
+@pytest.mark.parametrize("shape, area", [("disc(0, 0, 0.1)", np.pi / 100), ("polygon(0, 0, 0.1, 0, 0, 0.1)", 1 / 200)])
+def test_an_uncertain_jump_of_nominal_height_zero_is_charged_on_its_shape(shape, area):
+    made = galerkin(f"a*{shape}", 4, shapes=True, radius=1, parameters={"a": (-8, 8)})
+    assert made.doubt.mid[0, 0] == pytest.approx(8 * area * zernike(4, np.zeros(1), np.zeros(1))[0, 0] ** 2, rel=1e-5)
+
+
 def test_the_terms_that_a_filling_drops_are_in_its_error():
     ((piece,),) = (layer.pieces for layer in layers.separated(field_of("exp(x1)*disc(0.2, 0, 0.5)"))[1])
     truth = np.exp(0.7) - piece.inner.values([BallArray([0.7]), BallArray([0.0])]).mid[0]

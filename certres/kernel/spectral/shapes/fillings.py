@@ -82,7 +82,9 @@ def modelled(jump: Node, size: arb, ranges: Sequence[arb]) -> Filling | None:
         nominal, model = (
             compose(rewriting.with_constant_exponents(node), variables) for node in (Formula(jump).nominal().node, jump)
         )
-    if not (np.isfinite(model.error + model.norm()) and nominal.error <= _LARGEST_ERROR * nominal.norm()):
+    # The uncertainty counts towards the jump's size, since the nominal jump may vanish.
+    height = nominal.norm() + model.error
+    if not (np.isfinite(model.error + model.norm()) and nominal.error <= _LARGEST_ERROR * height):
         return None
     coefficients = model.coefficients[:, 0]
     tails = np.append(above(modulus_above(coefficients)[::-1].cumsum()[::-1], len(terms)), 0)
