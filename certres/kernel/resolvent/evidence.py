@@ -16,7 +16,7 @@ METHOD = "resolvent"
 class MatrixChoice:
     """Which K_n to use, and where. On the line a `window` holds the contours, and the norms are those of L^power.
 
-    `order` is that of the criterion, and `centred` says that the cells of the line are centred on the nodes.
+    `order` is that of the criterion, and `centred` says that on the line its cells are centred on the nodes.
     """
 
     n: int

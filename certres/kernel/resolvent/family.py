@@ -67,7 +67,7 @@ class LineFamily:
         rate = math.sqrt(min(self.outline.height, 1e300)) + float(max(-window.low, window.high))
         count = min(_MOST_BLOCKS, max(_FEWEST_BLOCKS, _BLOCKS_PER_RADIAN * rate * self.outline.length))
         block = 1 << max(0, int(self.outline.size(n) / count).bit_length() - 1)
-        return LinePatch(self._blocks(n, block, centred), window, power)
+        return LinePatch(self._blocks(n, block, centred), window, power, self._blocks(n, block, False))
 
     def at(self, n: int, window: Box) -> Discretisation:
         """Both bounds, for boxes in a window whose sides are at most `reach(n)`."""

@@ -7,6 +7,7 @@ Proofs: proofs/resolvent-line.md, sections 4, 5 and 9.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -18,6 +19,13 @@ from certres.kernel.resolvent.discretisation import ErrorEstimates
 from certres.kernel.resolvent.line.cells import Cells
 
 
+class EdgeSizes(NamedTuple):
+    """Bounds of T(u) and B(u) at the left edges of the cells of each block, without the exponential in u."""
+
+    T: np.ndarray
+    B: np.ndarray
+
+
 class Blocks:
     """The cells in runs of `block`, the last one filled up with cells where q = 0."""
 
@@ -25,7 +33,7 @@ class Blocks:
     def __init__(self, cells: Cells, block: int) -> None:
         self.cells, self.block = cells, block
         self.count = -(-cells.size // block)
-        self.width = Fraction(block, cells.n)
+        self.width, self.node_span = Fraction(block, cells.n), Fraction(block - 1, cells.n)
         padding = (0, self.count * block - cells.size)
         with precision(64):
             self.kicks = (cells.values * (1 / arb(cells.n))).rearranged(lambda part: np.pad(part, padding))
@@ -125,20 +133,33 @@ class Blocks:
         return alpha, above(above(h * above(a / 12 + w / 4, 2)) * h + hw / (2 * kappa), 3)
 
     @quiet
-    def weighted_sizes(self, starts: BallArray, slopes: BallArray, box: Box) -> np.ndarray:
-        """Bounds of the root of the sum of N_i(u)^2 over each block, where u = exp(+-izx) m (Lemma RL16).
-
-        The exponential is left out. `starts` and `slopes` hold m and m' at the block's first node, for z in the box.
-        """
+    def edge_sizes(self, starts: BallArray, slopes: BallArray, box: Box) -> EdgeSizes:
+        """Lemma RL16 for u = exp(+-izx) m. `starts` and `slopes` hold m and m' at each block's first node."""
         height = max(-box.low, box.high)
         with precision(64):
-            modulus = float_above(box.ball().abs_upper())
             swell = float_above(real_ball(2 * height * self.width).exp())
         C = self.ceilings(starts, slopes, height, at_edges=True)
-        B = above(swell * above(slopes.abs_upper() + self.masses[1] * C, 2) + modulus * C, 2)
-        T = above(C + B / self.cells.n, 3)
-        alpha, beta = self.weights(modulus)
-        return above(np.sqrt(above(alpha * above(T * T) + beta * above(B * B), 2)))
+        B = above(swell * above(slopes.abs_upper() + self.masses[1] * C, 2) + _greatest_modulus(box) * C, 2)
+        return EdgeSizes(above(C + B / self.cells.n, 3), B)
+
+    @quiet
+    def weighted_norms(self, left: EdgeSizes, right: EdgeSizes, box: Box, lows: Sequence[Fraction]) -> np.ndarray:
+        """Frobenius norms of N_min(i,j)(u_-) N_max(i,j)(u_+), one for each part Im z >= low of the box (Lemma RL18)."""
+        alpha, beta = self.weights(_greatest_modulus(box))
+        L, R = (above(np.sqrt(above(alpha * above(T * T) + beta * above(B * B), 2))) for T, B in (left, right))
+        norms = self.kernel_norms(np.full(self.count, above(float(1 / self.width))), 2, lows, self.node_span, L, R)
+        if self.block == 1:
+            return norms
+        with precision(64):
+            growth = float_above(real_ball(max(-box.low, Fraction(0)) * self.node_span).exp())
+        mixed = above(growth * above(np.maximum(left.T * right.B, left.B * right.T)))
+        excess = above(above(mixed * mixed) @ above(alpha * beta), self.count)
+        return above(np.sqrt(above(norms * norms + excess, 2)))
+
+
+def _greatest_modulus(box: Box) -> float:
+    with precision(64):
+        return float_above(box.ball().abs_upper())
 
 
 def least_modulus(box: Box) -> arb:

@@ -42,16 +42,17 @@ class Subdivision:
 class LinePatch:
     """A Discretisation for boxes in the window. Its norms are those of L^power, and its inverse has no lower bound.
 
-    At z = 0, where K_n has a pole, (I + K_n)^-1 means its analytic continuation.
+    At z = 0, where K_n has a pole, (I + K_n)^-1 means its analytic continuation. If the cells of `blocks` are centred,
+    `cornered` has the paper's own, of which the error estimates speak.
     """
 
     dimension = 1
 
-    def __init__(self, blocks: Blocks, window: Box, power: int = 2) -> None:
+    def __init__(self, blocks: Blocks, window: Box, power: int = 2, cornered: Blocks | None = None) -> None:
         self.blocks, self.window, self.power = blocks, window, power
+        self._cornered = cornered or blocks
         self.n, self.size = blocks.cells.n, blocks.cells.size
         self._last_cut: tuple[Subdivision, BallArray] | None = None
-        self._slack = blocks.width - Fraction(1, self.n)
         with precision(64):
             radius = float_above(real_ball(window.width**2 + window.height**2).sqrt() / 2)
         self.disc = Disc(*window.centre, Fraction(max(radius, 2.0**-80)))
@@ -64,7 +65,7 @@ class LinePatch:
         return self.error_estimates(box).total
 
     def error_estimates(self, box: Box, sheet: int = 0) -> ErrorEstimates:
-        return self.blocks.errors(box, self.power)
+        return self._cornered.errors(box, self.power)
 
     @quiet
     def inverse_norm(self, box: Box, sheet: int = 0, level: float | None = None) -> Bounds:
@@ -86,9 +87,8 @@ class LinePatch:
         if not floor.all():
             return math.inf, math.inf
         solutions = self._solutions(pieces)
-        sides = [blocks.weighted_sizes(side[:, 0], side[:, 1], box) for side in solutions]
-        densities = np.full(blocks.count, above(float(1 / blocks.width)))
-        weighted = blocks.kernel_norms(densities, 2, pieces.lows(), self._slack, *sides)
+        left, right = (blocks.edge_sizes(side[:, 0], side[:, 1], box) for side in solutions)
+        weighted = blocks.weighted_norms(left, right, box, pieces.lows())
         norms = self.numerator_norms(pieces, solutions)
         return float(above((weighted / floor).max())), float(above(1 + (norms / floor).max(), 2))
 
@@ -96,7 +96,7 @@ class LinePatch:
         """Upper bounds of the norm of N on each piece."""
         blocks, height = self.blocks, max(-pieces.box.low, pieces.box.high)
         sides = [blocks.ceilings(side[:, 0], side[:, 1], height) for side in solutions or self._solutions(pieces)]
-        return blocks.kernel_norms(blocks.masses[self.power], self.power, pieces.lows(), self._slack, *sides)
+        return blocks.kernel_norms(blocks.masses[self.power], self.power, pieces.lows(), blocks.node_span, *sides)
 
     def _solutions(self, pieces: Subdivision) -> list[BallArray]:
         """For the left and the right solution, m and +-m' by piece, derivative and block."""

@@ -9,7 +9,7 @@ from certres.kernel.resolvent.line.blocks import Blocks
 from certres.kernel.resolvent.line.patch import LinePatch
 from certres.kernel.resolvent.weighted import WeightedLineCounter
 from certres.search.resolvent.ladder import approximate_zeros
-from tests.support.combs import RAMP, TRAP, WELL, Comb, box, line_family, point
+from tests.support.combs import RAMP, TRAP, WEAK, WELL, Comb, box, line_family, point
 
 BOWL = Comb("3*x^2", ("-1", "1"), lambda x: 3 * x * x)
 OFF_NODE = Comb("-10", ("-1", "0.7071"), lambda x: -10 + 0 * x)
@@ -128,7 +128,8 @@ def test_sizes_bound_the_seminorms_of_a_block(z, block):
     # u = exp(-izx) m, with x = 0 at the first edge.
     at_nodes = left @ transfer(z, 0.5 / n).T * np.exp(1j * z * (np.arange(len(left)) + 0.5) / n)[:, None]
     starts, slopes = at_nodes[::block, 0], (at_nodes[:, 1] + 1j * z * at_nodes[:, 0])[::block]
-    bounds = blocks.weighted_sizes(BallArray(starts), BallArray(slopes), point(z))
+    (T, B), (alpha, beta) = blocks.edge_sizes(BallArray(starts), BallArray(slopes), point(z)), blocks.weights(abs(z))
+    bounds = np.sqrt(alpha * T**2 + beta * B**2)
     each = seminorms(Blocks(cells, 1), z, left) * abs(np.exp(1j * z * np.arange(len(left)) / n))
     ratios = np.sqrt((each**2).reshape(-1, block).sum(1)) / bounds
     assert 0.6 < ratios.max() <= 1
@@ -168,10 +169,34 @@ def test_a_contour_between_the_two_poles_is_not_counted():
     window = box(z.real - 0.4, z.real + 0.4, z.imag - 0.4, z.imag + 0.4)
     patch = OFF_NODE.family().patch(n, window)
     counter, (spurious,) = WeightedLineCounter(patch, OFF_NODE.problem().surface, 0, window), approximate_zeros(patch)
-    for share, poles in (0.5, None), (4, 1):
-        half = share * abs(z - spurious)
+    for share, poles in (0.5, None), (0.99, None), (5, 1):
+        half = share * max(abs((z - spurious).real), abs((z - spurious).imag))
         contour = box(spurious.real - half, spurious.real + half, spurious.imag - half, spurious.imag + half)
         assert counter.count(contour).poles == poles
+
+
+def test_the_criterion_on_an_edge_covers_its_end_at_a_pole():
+    z, n = off_node_pole(), 2000
+    window = box(z.real - 0.01, z.real + 0.01, z.imag - 0.01, z.imag + 0.01)
+    patch = LinePatch(Blocks(OFF_NODE.family().cells(n), 1), window)
+    at_pole, counter = patch.criterion(point(z))[0], WeightedLineCounter(patch, OFF_NODE.problem().surface, 0, window)
+    assert counter.along((point(z).centre, point(z + 1e-6).centre))[1] is None
+    for reach in -0.002, 0.002:
+        (left, right), (low, high) = (sorted((x, x + reach)) for x in (z.real, z.imag))
+        for edge in box(left, right, z.imag, z.imag), box(z.real, z.real, low, high):
+            assert patch.criterion(edge)[0] >= at_pole > 1
+
+
+def test_the_norm_beside_the_criterion_is_attained_by_a_weak_potential():
+    z = 40 + 0j
+    assert 0.98 < WEAK.inverse_norm(64, z) / WEAK.family().patch(64, point(z), 2, True).criterion(point(z))[1] <= 1
+
+
+def test_the_error_of_a_centred_patch_is_that_of_the_papers_cells():
+    """Both jumps lie on edges of centred cells, and in the middle of the paper's."""
+    well, n, z = Comb("-1", ("-0.005", "0.505"), lambda x: -1 + 0 * x), 100, 1 + 0j
+    truth = np.linalg.norm(well.error_kernel(n, z, 4), 2)
+    assert 0.9 < truth / well.family().patch(n, point(z), 2, True).error_bound(point(z)) <= 1
 
 
 def test_the_criterion_is_of_second_order():
