@@ -91,7 +91,8 @@ def figures_line(marked: MarkedBox, variable: str) -> str:
     names = {"n": "n =", "a_n": "a_n =", "C": "C =", "norm_bound": "|(I + K_n)^-1| <=", "criterion": "criterion"}
     figures = marked.figures or {}
     values = ", ".join(f"{name} {figures[key]}" for key, name in names.items() if key in figures)
-    return f"Box {place_text(marked.box, variable)}: {values}."
+    where = "On a contour round the box" if "space" in figures else "On the box"
+    return f"{where} {place_text(marked.box, variable)}: {values}."
 
 
 def shown_box(claims: Claims) -> MarkedBox | None:
