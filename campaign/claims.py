@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -20,6 +21,7 @@ _SLOPE_ERROR = 1e-3  # relative, of a derivative in doubles
 _DEEPEST_LEVEL = -150  # below every bound state that can be drawn
 _HIGHEST_DEGREE = 9  # above R (|z| + sqrt|V|) wherever poles are not listed by l
 _UNDER_THRESHOLD = Fraction(1, 1000)
+_BESIDE_THRESHOLD = Fraction(1, 10**9)  # F may be singular at the threshold itself.
 
 Side = list[Fraction]
 
@@ -175,7 +177,11 @@ class _PartialWave:
         """The zeros in the box that are left once the listed ones are divided out. mpmath has the last word."""
         anchor = complex(sum(re) / 2, sum(im) / 2)
         near = [zero for zero in zeros if zero.is_in(re, im, sheet, 0.01)]
-        length = float(self.quick.case.layers[-1].right - self.quick.case.layers[0].left) * len(self.case.channels)
+        length = self._length() * len(self.case.channels)
+        if variable == "energy":
+            re = [
+                side + sign * _BESIDE_THRESHOLD * (side in self.limits) for side, sign in zip(re, (1, -1), strict=True)
+            ]
         extent = float(max(re[1] - re[0], im[1] - im[0]))
         pieces = 4 * math.ceil(length * (extent if variable == "wavenumber" else math.sqrt(extent)) / 2)
 
@@ -188,10 +194,21 @@ class _PartialWave:
             except (AssertionError, ZeroDivisionError, ValueError) as error:
                 raise Unjudged(f"{[*map(str, re)]} x {[*map(str, im)]}: {error}") from None
 
-        if not left_over(self.quick, count_in_box, pieces):
-            return 0
+        with suppress(Unjudged):  # Doubles may overflow.
+            if not left_over(self.quick, count_in_box, pieces):
+                return 0
         with mp.workdps(_RECOUNT_DIGITS):
             return left_over(self._jost(Digits(), _RECOUNT_DIGITS), zeros_in_box, 2 * pieces + 4)
+
+    def _length(self) -> float:
+        """About how fast log F changes with k. A contour with too few points would miss whole turns."""
+        layers, kinetic = self.quick.case.layers, float(self.case.kinetic)
+        length, k = float(layers[-1].right - layers[0].left), math.sqrt(self.reach / kinetic)
+        for end in (end for end in self.case.ends if end.kind == "harmonic"):
+            # Tricomi's function varies like Gamma(k^2 / (4 rate)).
+            rate = math.sqrt(abs(complex(*end.height)) / kinetic)
+            length += k / (2 * rate) * math.log(2 + k * k / (4 * rate))
+        return length
 
     def _unlisted_levels(self, claim: dict[str, Any]) -> int:
         top = min([*self.limits, *([Fraction(claim["below"])] if "below" in claim else [])]) - _UNDER_THRESHOLD

@@ -125,3 +125,8 @@ def test_a_crash_is_counted_and_shrunk_to_a_problem_file(tmp_path, monkeypatch, 
     [file] = tmp_path.glob("*.toml")
     potential = certres.Problem.load(file).to_dict()["potential"]
     assert potential["values"] == ["(1)"] and len(potential["spikes"]) == 1
+
+
+@pytest.mark.parametrize("seed", [4881, 603])
+def test_a_count_is_right_deep_below_a_harmonic_wall_and_beside_a_threshold(seed):
+    assert trial.run(seed).outcome == "complete"
