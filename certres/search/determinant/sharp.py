@@ -43,8 +43,8 @@ _Pending = list[tuple[Box, int]]  # each box with the number of its splits
 
 
 def survey_accuracy(guide: Guide, goal: Goal) -> int:
-    """Where precision is dear, count at a low one and raise it only round the zeros."""
-    if guide.tails:
+    """Rays grow with the precision, so there count at a low one, and raise it only round the zeros."""
+    if any(fan.series is None for fan in guide.fans.values()):
         return _TAIL_SURVEY_BITS
     return (goal.bits if goal.bits <= 3 * _SURVEY_BITS else _SURVEY_BITS) + _GUARD_BITS
 
