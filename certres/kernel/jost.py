@@ -56,13 +56,14 @@ class Jost:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Cell(Proved):
-    """A model of F(centre + radius w) on a lifted disc, good to about 2^-bits."""
+    """A model of F(centre + radius w) on a lifted disc, good to about 2^-bits, made with that `effort`."""
 
     jost: Jost
     disc: Disc
     sheet: int
     model: TaylorModel
     bits: int
+    effort: Effort
 
 
 class Patch:
@@ -97,16 +98,16 @@ class Patch:
         """None for a disc beyond the patch's reach."""
         if not disc.radius > 0:
             return None
-        effort = replace(effort, bits=min(effort.bits, self.bits))
+        used = replace(effort, bits=min(effort.bits, self.bits))
         legs = (
             end.bits if own is None else max(own, default=0) for end, own in zip(self._ends, effort.legs, strict=True)
         )
-        bits = min(max(effort.bits, *legs), self._most_bits)
+        bits = min(max(used.bits, *legs), self._most_bits)
         with precision(working_bits(bits)):
-            model = self._model(self.jost.surface.view(disc, sheet, bits + _VIEW_GUARD_BITS), disc, effort)
+            model = self._model(self.jost.surface.view(disc, sheet, bits + _VIEW_GUARD_BITS), disc, used)
         if model is None:
             return None
-        return sealed(Cell, jost=self.jost, disc=disc, sheet=sheet, model=model, bits=effort.bits)
+        return sealed(Cell, jost=self.jost, disc=disc, sheet=sheet, model=model, bits=used.bits, effort=effort)
 
     def avoids_zero(self, box: Box, sheet: int) -> bool:
         """Whether |F| is proved positive on the lifted box, which may be very near a branch point."""

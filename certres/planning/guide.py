@@ -113,7 +113,7 @@ class Guide:
         self.is_uncertain = equation.operator.is_uncertain
         self.is_inexact = self.is_uncertain or self.is_rough  # More precision does not shrink the models' errors.
         # A model near a branch point needs a term or two for each bit.
-        self.is_dear = bool(self.tails) or any(_is_near(point, boxes) for point in self.surface.branch_points())
+        self.is_near_branch_point = any(_is_near(point, boxes) for point in self.surface.branch_points())
         centre = None if self.is_rough else jost.centre
         self._is_folded = centre is not None and compare(centre, stop) <= 0
         # Then `length` holds everywhere.
@@ -186,12 +186,10 @@ class Guide:
         return all(need.is_met_by(outlook.routes[side]) for side, need in sight.needs.items())
 
     def effort(self, outlook: Outlook, cell: Lifted) -> Effort:
-        """Only the legs of a patch's rays, and their bits, that this cell needs."""
+        """Only the legs of a patch's rays, and their bits, that this cell of an exactly known potential needs."""
         sight, legs = self.sight(cell, outlook.accuracy), {}
         for side, need in sight.needs.items() if sight else ():
-            legs[side] = (
-                None if need.series else legs_for(need, outlook.routes[side].step)[outlook.routes[side].perturbed :]
-            )
+            legs[side] = None if need.series else legs_for(need, outlook.routes[side].step)
         return Effort(legs=(legs.get(LEFT), legs.get(RIGHT)))
 
     def near_branch_point(self, box: Box, sheet: int, accuracy: int) -> Outlook | None:

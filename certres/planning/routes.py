@@ -247,7 +247,7 @@ def work_of(needs: list[Need]) -> float:
 
 
 def route_for(tail: Tail, needs: list[Need], domain: Disc, bits: int) -> Route:
-    """One route for cells of one kind, on a patch of that precision."""
+    """One route for cells that go one way, on a patch of that precision."""
     fan, length = max((need.fan for need in needs), key=lambda fan: fan.apex), max(need.length for need in needs)
     if sums := [need.series for need in needs if need.series]:
         return Route(fan.origin, sums[0].apex, REAL_AXIS, sums[0].margin, (), terms=max(one.terms for one in sums))

@@ -12,6 +12,7 @@ from operator import mul
 
 from flint import arb, arb_poly, fmpz, fmpz_mat, fmpz_poly
 
+from certres.kernel.arithmetic.taylor import epsilon
 from certres.kernel.deadline import checkpoint
 from certres.kernel.errors import OutOfReach
 
@@ -143,11 +144,11 @@ def _powers_needed(rho: float, log2_tolerance: float) -> int:
 
 
 def _ends(series: list[list[fmpz]], slots: _Slots, starts: int) -> list[list[list[list[arb_poly]]]]:
-    epsilon = arb_poly([arb((1, -slots.point))])
+    unit = arb_poly([epsilon(slots.point)])
 
     def read(packed: fmpz) -> list[arb_poly]:
         numbers = slots.unpacked(packed)
-        return [arb_poly(fmpz_poly(numbers[start::starts])) * epsilon for start in range(starts)]
+        return [arb_poly(fmpz_poly(numbers[start::starts])) * unit for start in range(starts)]
 
     ends: list[list[list[list[arb_poly]]]] = [[[], []], [[], []]]
     for terms in series:

@@ -134,9 +134,8 @@ class Layout:
                 continue
             if (obstacle := self._obstacles.in_disc(self.round(box, sheet).disc)) is None:
                 yield box
-            else:
-                parts = self._past(box, sheet, obstacle)
-                yield from self.reachable(parts and self._obstacles.peeled(box, MARGIN * _ROUNDING) or parts, sheet)
+            elif parts := self._past(box, sheet, obstacle):
+                yield from self.reachable(self._obstacles.peeled(box, MARGIN * _ROUNDING) or parts, sheet)
 
     def past_singular_point(self, box: Box, sheet: int) -> list[Box] | None:
         """For a box without a model: its parts, if a pole of an exponential tail's series is the cause."""

@@ -47,10 +47,8 @@ class Ledger:
     gaps: list[Gap] = field(default_factory=list)
     sites: dict[Count | Cleared, Site] = field(default_factory=dict)
 
-    def enter(
-        self, count: Count, source: Source, cell: Cell, spare_bits: int = 0, effort: Effort = FULL_EFFORT
-    ) -> Count:
-        self.sites[count] = Site(source, Guess(cell.disc, cell.sheet), spare_bits, effort)
+    def enter(self, count: Count, source: Source, cell: Cell, spare_bits: int = 0) -> Count:
+        self.sites[count] = Site(source, Guess(cell.disc, cell.sheet), spare_bits, cell.effort)
         return count
 
     def extend(self, other: "Ledger") -> None:

@@ -89,12 +89,10 @@ class Obstacles:
 
         for share in _SLAB_SHARES:
             wide, tall = complex(sides.real * share, sides.imag), complex(sides.real, sides.imag * share)
-            slabs = [(wide, 0), (wide, 1)] * (2 * wide.real > wide.imag) + [(tall, 0), (tall, 1)] * (
-                2 * tall.imag > tall.real
-            )
-            for diagonal, is_last in slabs:
-                if is_cell(corner + is_last * (sides - diagonal), diagonal):
-                    return _cut(box, Fraction(1 - share if is_last else share), diagonal is wide)
+            for diagonal, across, along in (wide, wide.real, wide.imag), (tall, tall.imag, tall.real):
+                for start, place in (corner, share), (corner + (sides - diagonal), 1 - share):
+                    if 2 * across > along and is_cell(start, diagonal):
+                        return _cut(box, Fraction(place), is_upright=diagonal is wide)
         return []
 
     @cached_property

@@ -19,7 +19,6 @@ from certres.kernel.arithmetic.taylor import TaylorModel
 from certres.kernel.determinant.completeness import with_mirrors
 from certres.kernel.geometry.shapes import Disc
 from certres.kernel.jost import Cell, Jost
-from certres.kernel.plan import FULL_EFFORT, Effort
 from certres.kernel.surface import Lifted
 from certres.kernel.zeros import Count, count_zeros, restricted
 from certres.search.determinant.goal import Goal
@@ -65,7 +64,6 @@ class Isolator:
     source: Source
     goal: Goal
     ledger: Ledger
-    effort: Effort = FULL_EFFORT
 
     def __post_init__(self) -> None:
         self.model, self.surface = self.cell.model, self.cell.jost.surface
@@ -74,7 +72,7 @@ class Isolator:
 
     def count(self, disc: Disc, spare_bits: int = 0) -> Count | None:
         count = count_zeros(self.cell, disc)
-        return count and self.ledger.enter(count, self.source, self.cell, spare_bits, self.effort)
+        return count and self.ledger.enter(count, self.source, self.cell, spare_bits)
 
     def enclose(self, view: Disc, roots: list[complex]) -> list[Count]:
         """Disjoint discs for these guesses, which are in the coordinate of a disc within the cell."""

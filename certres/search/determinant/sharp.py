@@ -93,7 +93,7 @@ class SharpSearch:
                 unsettled.append((box, splits))
             else:
                 pending += self._split(box, sheet, splits)
-        if self.guide.is_dear and not self.guide.tails:
+        if self.guide.is_near_branch_point and not self.guide.tails:
             own = [zero for zero in self.zeros if self.ledger.sites[zero].source is source]
             self._shrink(list(filter(self._accuracy_wanted, own)), built, source)
         return unsettled
@@ -106,7 +106,7 @@ class SharpSearch:
             clean_bits = max(0, min(_clean_bits(cell.model), cell.bits))
             if effort is not FULL_EFFORT:
                 self._cancelled = max(0, round(cell.bits - clean_bits) - _GUARD_BITS // 4)
-            if self._settle(box, Isolator(cell, source, self.goal, self.ledger, effort)):
+            if self._settle(box, Isolator(cell, source, self.goal, self.ledger)):
                 return cell, True
             if cell.bits == source.bits and clean_bits >= source.accuracy:
                 break
@@ -115,7 +115,7 @@ class SharpSearch:
     def _lean_effort(self, place: Guess, built: Built) -> Iterator[Effort]:
         if self.guide.tails:
             yield self.guide.effort(built.outlook, place)
-        elif self.guide.is_dear and (sight := self.guide.sight(place, built.outlook.accuracy)):
+        elif self.guide.is_near_branch_point and (sight := self.guide.sight(place, built.outlook.accuracy)):
             phase = sight.spread * sight.length
             if phase <= (_LEAN_PHASE_IN_ENERGY if self.guide.surface.variable == "energy" else _LEAN_PHASE):
                 # Neighbours lose about as many bits as each other.
